@@ -1,0 +1,142 @@
+package daq
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"time"
+)
+
+// Port carries bytes to and from a bus. One goroutine uses it at a time.
+type Port interface {
+	// Read waits up to timeout for bytes; it returns 0 and no error if none came.
+	Read(p []byte, timeout time.Duration) (int, error)
+	Write(p []byte) error
+	Close() error
+}
+
+// Dialer opens a bus. Dial is the real one; the virtual rig has its own.
+type Dialer func(Bus) (Port, error)
+
+// Dial opens a bus's serial port or TCP connection.
+func Dial(bus Bus) (Port, error) {
+	if bus.Serial() {
+		return openSerial(bus)
+	}
+	conn, err := net.DialTimeout("tcp", bus.Address, max(bus.Timeout, 250*time.Millisecond))
+	if err != nil {
+		return nil, fmt.Errorf("%w; check the address, the cable and the device's power", err)
+	}
+	return tcpPort{conn}, nil
+}
+
+type tcpPort struct{ net.Conn }
+
+func (t tcpPort) Read(p []byte, timeout time.Duration) (int, error) {
+	// With a deadline already past, Go would not look at the socket at all.
+	if err := t.SetReadDeadline(time.Now().Add(max(timeout, 100*time.Microsecond))); err != nil {
+		return 0, err
+	}
+	n, err := t.Conn.Read(p)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return n, nil
+	}
+	return n, err
+}
+
+// Write needs no deadline: requests are tiny, and a connection is closed as
+// soon as one goes unanswered, so the socket's buffer cannot fill.
+func (t tcpPort) Write(p []byte) error {
+	_, err := t.Conn.Write(p)
+	return err
+}
+
+// Link is a Port that opens when first used and again after any failure. A
+// failed port is closed first: held open, an unplugged adapter would come back
+// under another name. One goroutine uses a Link at a time.
+type Link struct {
+	bus    Bus
+	dial   Dialer
+	port   Port
+	opened int
+	closed bool
+}
+
+// NewLink makes a link that is not yet open.
+func NewLink(bus Bus, dial Dialer) *Link { return &Link{bus: bus, dial: dial} }
+
+// Open makes sure that the link is open, and counts its connections so far.
+func (l *Link) Open() (connection int, err error) {
+	if l.closed {
+		return 0, &ReadError{Offline, os.ErrClosed}
+	}
+	if l.port == nil {
+		port, err := l.dial(l.bus)
+		if err != nil {
+			return 0, &ReadError{Offline, err}
+		}
+		l.port = port
+		l.opened++
+	}
+	return l.opened, nil
+}
+
+// Read implements Port.
+func (l *Link) Read(p []byte, timeout time.Duration) (int, error) {
+	if _, err := l.Open(); err != nil {
+		return 0, err
+	}
+	n, err := l.port.Read(p, max(0, timeout))
+	return n, l.check(err)
+}
+
+// Write implements Port.
+func (l *Link) Write(p []byte) error {
+	if _, err := l.Open(); err != nil {
+		return err
+	}
+	return l.check(l.port.Write(p))
+}
+
+func (l *Link) check(err error) error {
+	if err == nil {
+		return nil
+	}
+	l.Drop()
+	return &ReadError{Offline, fmt.Errorf("the connection was lost: %w", err)}
+}
+
+// Discard throws away whatever arrives for the quiet time, and after it until
+// the line has been silent for a while, so that no message is cut in two.
+func (l *Link) Discard(clock Clock, quiet time.Duration) error {
+	var scrap [256]byte
+	pause := l.bus.WireTime(4) + 20*time.Millisecond // USB adapters pass bytes on every 16 ms
+	end := clock.Now() + quiet
+	limit := end + l.bus.WireTime(256) + 2*pause // a line that never stops babbling
+	for {
+		n, err := l.Read(scrap[:], end-clock.Now())
+		now := clock.Now()
+		if err != nil || n == 0 && now >= end || now >= limit {
+			return err
+		}
+		if n > 0 {
+			end = max(end, now+pause)
+		}
+	}
+}
+
+// Drop closes the connection; the next use opens another.
+func (l *Link) Drop() {
+	if l.port != nil {
+		_ = l.port.Close() // nothing more can be done for a port that will not close
+		l.port = nil
+	}
+}
+
+// Close closes the link for good.
+func (l *Link) Close() error {
+	l.Drop()
+	l.closed = true
+	return nil
+}

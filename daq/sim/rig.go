@@ -1,0 +1,212 @@
+// Package sim is a virtual tension rig: a specimen in an elastic frame, two
+// actuators, 24 imperfect sensors, and the Modbus devices that serve them.
+// It knows its own true answers and shares no code with the analysis or the
+// Modbus client, which are tested against it.
+package sim
+
+import (
+	"math"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"gonum.org/v1/gonum/unit"
+
+	"github.com/sliprig/sliprig/daq"
+	"github.com/sliprig/sliprig/daq/units"
+)
+
+// Rig is the virtual frame. It is safe for concurrent use.
+type Rig struct {
+	clock daq.Clock
+	speed float64
+
+	mu        sync.Mutex
+	random    *rand.Rand
+	joint     joint
+	drives    [2]drive
+	sensors   []sensor
+	updated   time.Duration
+	emergency bool
+}
+
+type drive struct {
+	velocity float64 // as commanded, in/min
+	gain     float64 // no two actuators keep quite the same pace
+	position float64
+	enabled  bool
+	fault    bool
+	beat     uint16
+	fed      time.Duration
+	watchdog time.Duration // zero: off, as it is at power-up
+}
+
+// New makes a rig with a specimen fitted. The actuators move speed times faster
+// than they are told to, which shortens a test that runs in real time.
+func New(clock daq.Clock, specimen Specimen, seed uint64, speed float64) *Rig {
+	r := &Rig{clock: clock, speed: speed, random: rand.New(rand.NewPCG(seed, 1)), updated: clock.Now()}
+	r.drives[0].gain, r.drives[1].gain = 1.02, 0.98
+	r.Fit(specimen)
+	return r
+}
+
+// Fit puts a new specimen in the frame, with the actuators at rest at home and
+// the sensors mounted afresh.
+func (r *Rig) Fit(specimen Specimen) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.joint = joint{Specimen: specimen}
+	for i := range r.drives {
+		r.drives[i].position, r.drives[i].velocity = 0, 0
+	}
+	r.sensors = mount(r.random)
+}
+
+// State is the rig's true state.
+type State struct {
+	Load     unit.Force
+	Slip     unit.Length
+	Stroke   [2]unit.Length
+	Velocity [2]unit.Velocity // as commanded
+	Enabled  [2]bool
+}
+
+// State gives the true state now.
+func (r *Rig) State() State {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.advance()
+	s := State{Load: unit.Force(r.joint.load), Slip: unit.Length(r.joint.slip)}
+	for i, d := range r.drives {
+		s.Stroke[i], s.Velocity[i], s.Enabled[i] = unit.Length(d.position), unit.Velocity(d.velocity*units.Inch/60), d.enabled
+	}
+	return s
+}
+
+// Mishap is something that can go wrong with the frame.
+type Mishap int
+
+// The mishaps. Those of a drive befall the east one.
+const (
+	EmergencyStop Mishap = iota // the input is set, but nothing stops unless told to
+	DriveFault                  // likewise
+	Jam                         // the actuator no longer moves
+)
+
+// Suffer makes a mishap happen now.
+func (r *Rig) Suffer(m Mishap) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.advance()
+	switch m {
+	case EmergencyStop:
+		r.emergency = true
+	case DriveFault:
+		r.drives[0].fault = true
+	case Jam:
+		r.drives[0].gain = 0
+	}
+}
+
+// advance moves the actuators up to now. A drive whose watchdog runs out stops
+// at that moment and forgets its command.
+func (r *Rig) advance() {
+	now, moved := r.clock.Now(), false
+	for i := range r.drives {
+		d := &r.drives[i]
+		until, expired := now, d.watchdog > 0 && now > d.fed+d.watchdog
+		if expired {
+			until = d.fed + d.watchdog
+		}
+		if d.enabled && d.velocity != 0 && until > r.updated {
+			travel := d.velocity * units.Inch / 60 * d.gain * r.speed * (until - r.updated).Seconds()
+			d.position, moved = max(-maxStroke, min(maxStroke, d.position+travel)), true
+		}
+		if expired {
+			d.velocity = 0
+		}
+	}
+	r.updated = now
+	if moved {
+		r.joint.pull((r.drives[0].position + r.drives[1].position) / 2)
+	}
+}
+
+const maxStroke = 6 * units.Inch
+
+// The unit ids of the rig's devices.
+const (
+	UnitBridge = 1 // load cells
+	UnitBolts  = 2
+	UnitADC    = 3 // LVDTs
+	UnitStrain = 4
+	UnitEast   = 10
+	UnitWest   = 11
+)
+
+// Has implements Device.
+func (r *Rig) Has(id byte) bool {
+	return id >= UnitBridge && id <= UnitStrain || id == UnitEast || id == UnitWest
+}
+
+// Read implements Device. Holding and input registers are the same ones.
+func (r *Rig) Read(id byte, address, count int) ([]uint16, Exception) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.advance()
+	words := make([]uint16, 0, 16)
+	if id >= UnitEast {
+		d := r.drives[id-UnitEast]
+		bits := math.Float32bits(float32(d.velocity))
+		words = append(words, uint16(bits>>16), uint16(bits), flag(d.enabled), d.beat,
+			uint16(d.watchdog.Milliseconds()), flag(d.fault), flag(r.emergency))
+	}
+	for i := range r.sensors {
+		if r.sensors[i].unit == id {
+			words = r.sensors[i].sample(words, r)
+		}
+	}
+	if address+count > len(words) {
+		return nil, IllegalAddress
+	}
+	return words[address : address+count], 0
+}
+
+// Write implements Device. A drive has its velocity at 0 (float32, in/min),
+// enable at 2, heartbeat at 3 and watchdog time at 4 (ms); its fault flag at 5
+// and the emergency stop input at 6 can only be read.
+func (r *Rig) Write(id byte, address int, words []uint16) Exception {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if id < UnitEast || address == 1 || address+len(words) > 5 || address == 0 && len(words) < 2 {
+		return IllegalAddress
+	}
+	r.advance()
+	d := &r.drives[id-UnitEast]
+	for i, w := range words {
+		switch address + i {
+		case 1:
+			v := float64(math.Float32frombits(uint32(words[0])<<16 | uint32(w)))
+			if !(math.Abs(v) <= 60) {
+				return IllegalValue
+			}
+			d.velocity = v
+		case 2:
+			d.enabled = w != 0
+		case 3:
+			if w != d.beat {
+				d.beat, d.fed = w, r.updated
+			}
+		case 4:
+			d.watchdog, d.fed = time.Duration(w)*time.Millisecond, r.updated
+		}
+	}
+	return 0
+}
+
+func flag(on bool) uint16 {
+	if on {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,18 @@
+package daq
+
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// sleepPrecisely leaves the last stretch to the kernel. Go's timers round up to
+// a millisecond here, which would spoil frame gaps and 1 kHz polling.
+func sleepPrecisely(d time.Duration) {
+	end := time.Now().Add(d)
+	time.Sleep(d - 2*time.Millisecond)
+	for left := time.Until(end); left > 0; left = time.Until(end) {
+		span := unix.NsecToTimespec(int64(left))
+		_ = unix.Nanosleep(&span, nil) // a signal only shortens this turn of the loop
+	}
+}
