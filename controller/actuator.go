@@ -1,0 +1,177 @@
+package controller
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"gonum.org/v1/gonum/unit"
+
+	"github.com/sliprig/sliprig/daq"
+)
+
+// Drive is an actuator's drive. A command that has to wait for a shared line
+// asks wanted again when its turn comes, and is dropped if that says no.
+type Drive interface {
+	Enable() error
+	Move(v unit.Velocity, wanted func() bool) error
+	// Stop commands zero velocity and confirms it. final ends the test.
+	Stop(final bool) error
+	Beat(wanted func() bool) error
+}
+
+// actuator gives one drive a goroutine of its own, so that a drive that does
+// not answer holds up neither the limits nor another drive's stop.
+type actuator struct {
+	name     string
+	drive    Drive
+	clock    daq.Clock
+	alarm    daq.Alarm
+	period   time.Duration // of the heartbeat
+	patience time.Duration // with a silent control loop, or a failing drive
+	within   time.Duration // how long a final stop is retried
+	log      func(kind, message string)
+	describe func(unit.Velocity) string
+
+	mu      sync.Mutex
+	target  unit.Velocity
+	final   bool // nothing but stop from here on
+	alive   time.Duration
+	ready   bool // at rest and enabled
+	failure error
+	stopErr error
+}
+
+var errStalled = errors.New("the control loop stalled")
+
+// order sets the velocity to command, unless the test has ended.
+func (a *actuator) order(v unit.Velocity) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if !a.final && v != a.target {
+		a.target = v
+		a.alarm.Ring()
+	}
+}
+
+// halt stops the drive for good. It is safe to repeat.
+func (a *actuator) halt(failure error) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if !a.final {
+		a.target, a.final, a.failure = 0, true, failure
+		a.alarm.Ring()
+	}
+}
+
+// checkIn tells the actuator that the control loop is alive, and asks how it is.
+func (a *actuator) checkIn(now time.Duration) (ready bool, failure error) {
+	a.orders() // a stall is noticed before it is forgotten
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.alive = now
+	return a.ready, a.failure
+}
+
+func (a *actuator) orders() (target unit.Velocity, final bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if !a.final && a.clock.Now()-a.alive > a.patience {
+		a.target, a.final, a.failure = 0, true, errStalled
+	}
+	return a.target, a.final
+}
+
+func (a *actuator) running() bool {
+	_, final := a.orders()
+	return !final
+}
+
+const retryPause = 20 * time.Millisecond
+
+func (a *actuator) run() {
+	if err := guarded(a.follow); err != nil {
+		a.halt(err)
+	}
+	for giveUp := a.clock.Now() + a.within; ; a.clock.Sleep(retryPause) {
+		err := guarded(func() error { return a.drive.Stop(true) })
+		if err == nil {
+			a.log("command", a.name+": stop confirmed")
+		} else if a.stopErr == nil {
+			a.log("warning", fmt.Sprintf("%s: STOP NOT CONFIRMED; use the emergency stop. Still trying: %v", a.name, err))
+		}
+		if a.stopErr = err; err == nil || a.clock.Now() > giveUp {
+			return
+		}
+	}
+}
+
+// follow carries out orders until the final one, or until the drive has failed
+// for too long. The watchdog is fed only while the drive does as it is told.
+func (a *actuator) follow() error {
+	var sent unit.Velocity
+	known, enabled := false, false // known: the drive has acknowledged sent
+	lastGood, beatDue := a.clock.Now(), a.clock.Now()
+	for {
+		target, final := a.orders()
+		if final {
+			return nil
+		}
+		var err error
+		switch now := a.clock.Now(); {
+		case !known || target != sent:
+			if known, err = a.command(target); known {
+				sent = target
+			}
+		case now >= beatDue:
+			if err = a.drive.Beat(a.running); err == nil {
+				beatDue = now + a.period
+			}
+		case !enabled: // only now: a velocity left in the drive has been cleared
+			if err = a.drive.Enable(); err == nil {
+				a.log("command", a.name+": enable")
+				a.mu.Lock()
+				a.ready, enabled = true, true
+				a.mu.Unlock()
+			}
+		default:
+			a.alarm.Wait(beatDue - now)
+		}
+		switch {
+		case err == nil:
+			lastGood = a.clock.Now()
+		case a.clock.Now()-lastGood > a.patience:
+			return fmt.Errorf("drive %s does not take commands: %w", a.name, err)
+		default:
+			a.alarm.Wait(retryPause)
+		}
+	}
+}
+
+func (a *actuator) command(v unit.Velocity) (done bool, err error) {
+	done = true
+	if v == 0 {
+		err = a.drive.Stop(false)
+	} else {
+		err = a.drive.Move(v, func() bool {
+			target, _ := a.orders()
+			done = target == v
+			return done
+		})
+	}
+	if done = done && err == nil; done {
+		a.log("command", a.name+": velocity "+a.describe(v))
+	}
+	return done, err
+}
+
+// guarded turns a panic into an error, so that the way out leads through a stop.
+func guarded(f func() error) (err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			err = fmt.Errorf("internal error: %v", r)
+		}
+	}()
+	return f()
+}

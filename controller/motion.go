@@ -1,0 +1,100 @@
+package controller
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/unit"
+
+	"github.com/sliprig/sliprig/daq"
+	"github.com/sliprig/sliprig/daq/units"
+)
+
+// motion is what the actuators have been told to do.
+type motion struct {
+	commanded float64 // travel since the start, positive when loading
+	velocity  float64 // their mean, after levelling
+	at        time.Duration
+
+	strokes  []int     // each actuator's travel channel, where they are levelled
+	slowing  []float64 // the share taken off each one's velocity
+	levelled time.Duration
+}
+
+func levelled(rig *daq.Rig) bool {
+	return len(rig.Actuators) > 1 && !slices.ContainsFunc(rig.Actuators, func(a daq.Actuator) bool { return a.Stroke == "" })
+}
+
+func newMotion(rig *daq.Rig) motion {
+	m := motion{slowing: make([]float64, len(rig.Actuators))}
+	for _, a := range rig.Actuators {
+		if levelled(rig) {
+			m.strokes = append(m.strokes, rig.Index(a.Stroke))
+		}
+	}
+	return m
+}
+
+func (m *motion) advance(now time.Duration) {
+	m.commanded += m.velocity * (now - m.at).Seconds()
+	m.at = now
+}
+
+// drive orders a velocity of every actuator, less its levelling.
+func (c *Controller) drive(velocity float64, now time.Duration) {
+	m := &c.motion
+	if velocity != 0 && now-m.levelled >= 250*time.Millisecond {
+		m.levelled = now
+		m.level(c.meter, velocity)
+	}
+	m.velocity = 0
+	for i, a := range c.actuators {
+		v := velocity * (1 - m.slowing[i])
+		a.order(unit.Velocity(v))
+		m.velocity += v / float64(len(c.actuators))
+	}
+}
+
+// level slows whichever actuator is ahead, by up to a half, so that none ever
+// goes faster than the procedure says.
+func (m *motion) level(meter *Meter, velocity float64) {
+	low, high := spread(m.strokes, meter.travel)
+	reach := max(0.02*units.Inch, 2*math.Abs(velocity)) // the lead at which it would stand still
+	for k, i := range m.strokes {
+		lead := math.Abs(meter.travel(i)) - low
+		if velocity*m.commanded < 0 { // on the way home
+			lead = high - math.Abs(meter.travel(i))
+		}
+		// Noise in the strokes should not keep the drives busy with new commands.
+		if slowing := min(0.5, lead/reach); math.Abs(slowing-m.slowing[k]) > 0.03 {
+			m.slowing[k] = slowing
+		}
+	}
+}
+
+// governor keeps the slip rate under a bound, from how much of the actuators'
+// travel has lately become slip.
+type governor struct {
+	velocity     float64
+	slip, travel float64
+	since        time.Duration
+}
+
+func (g *governor) allow(bound, slip, travel float64, now time.Duration) float64 {
+	aim := 0.8 * bound // the share that becomes slip grows between two looks
+	switch {
+	case g.velocity == 0:
+		g.velocity = aim // safe even if all travel is slip
+	case slip-g.slip > 0.0002*units.Inch || now-g.since > 5*time.Second:
+		share := 1.0
+		if travel > g.travel {
+			share = max(1e-3, min(1, (slip-g.slip)/(travel-g.travel)))
+		}
+		g.velocity = min(2*g.velocity, aim/share)
+	default:
+		return g.velocity
+	}
+	g.slip, g.travel, g.since = slip, travel, now
+	return g.velocity
+}

@@ -1,0 +1,105 @@
+package controller
+
+import (
+	"time"
+
+	"gonum.org/v1/gonum/unit"
+)
+
+// Procedure is what to do to a specimen, and within what limits.
+type Procedure struct {
+	Name   string `yaml:"name"`
+	Steps  []Step `yaml:"steps,required"`
+	Limits Limits `yaml:"limits"`
+}
+
+// Loads reports whether any step loads the specimen.
+func (p *Procedure) Loads() bool {
+	for _, s := range p.Steps {
+		if s.Seat != nil || s.Ramp != nil {
+			return true
+		}
+	}
+	return false
+}
+
+// Step is one stage of a procedure. Exactly one field is set.
+type Step struct {
+	Zero   *Zero `yaml:"zero"`
+	Seat   *Move `yaml:"seat"` // a ramp to a small load
+	Ramp   *Move `yaml:"ramp"`
+	Hold   *Hold `yaml:"hold"`
+	Unload *Move `yaml:"unload"`
+}
+
+// Zero makes the present readings count as zero. With no Roles it takes load,
+// slip, stroke and strain. It never takes the bolt cells, which hold pretension.
+type Zero struct {
+	Roles []string `yaml:"roles,short" oneof:"load slip stroke strain"`
+}
+
+// Move drives the actuators at a steady rate.
+type Move struct {
+	Rate        unit.Velocity `yaml:"rate,required"`
+	Until       Until         `yaml:"until,required"`
+	MaxSlipRate unit.Velocity `yaml:"max_slip_rate"` // slows the actuators until the joint slips
+}
+
+// Hold keeps the actuators still.
+type Hold struct {
+	Until Until `yaml:"until,required"`
+}
+
+// Until ends a step on whichever of its conditions comes first.
+type Until struct {
+	Slip     unit.Length   `yaml:"slip"`
+	Load     *unit.Force   `yaml:"load,zero"`         // up to it; when unloading, down to it
+	LoadDrop unit.Dimless  `yaml:"load_drop,percent"` // from the peak, by fracture
+	Time     time.Duration `yaml:"time"`
+}
+
+// Describe gives the step's kind and what ends it, and its Move if it has one.
+func (s Step) Describe() (kind string, until Until, move *Move) {
+	switch {
+	case s.Seat != nil:
+		return "seat", s.Seat.Until, s.Seat
+	case s.Ramp != nil:
+		return "ramp", s.Ramp.Until, s.Ramp
+	case s.Unload != nil:
+		return "unload", s.Unload.Until, s.Unload
+	case s.Hold != nil:
+		return "hold", s.Hold.Until, nil
+	}
+	return "zero", Until{}, nil
+}
+
+// Action is what a limit does when it is passed. Empty means Stop.
+type Action string
+
+// The actions of a limit.
+const (
+	Stop  Action = "stop"
+	Pause Action = "hold" // until the operator resumes or stops
+	Warn  Action = "warn"
+)
+
+// Limit is a bound on a magnitude. A zero Max is no limit.
+type Limit[T any] struct {
+	Max    T      `yaml:"max,short,percent,required"`
+	Action Action `yaml:"action" oneof:"stop hold warn"`
+}
+
+// Limits are checked on every reading.
+type Limits struct {
+	Load           Limit[unit.Force]    `yaml:"load"`
+	Stroke         Limit[unit.Length]   `yaml:"stroke"`          // travel from the start of the test
+	Imbalance      Limit[unit.Length]   `yaml:"imbalance"`       // between the actuators' travels
+	LoadImbalance  Limit[unit.Force]    `yaml:"load_imbalance"`  // between the load cells
+	PretensionLoss Limit[unit.Dimless]  `yaml:"pretension_loss"` // of any bolt, since the start
+	Stale          Limit[time.Duration] `yaml:"stale" default:"500 ms"`
+	NoLoad         Limit[unit.Length]   `yaml:"no_load" default:"0.25 in"` // travel with no change in a load cell
+	DriveFault     Action               `yaml:"drive_fault" oneof:"stop hold warn"`
+	EmergencyStop  Action               `yaml:"emergency_stop" oneof:"stop hold warn"`
+	Storage        Action               `yaml:"storage" oneof:"stop hold warn"`
+	StopWithin     time.Duration        `yaml:"stop_within" default:"15 s"` // how long a stop is retried
+}
