@@ -1,0 +1,143 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+)
+
+// noise estimates the standard deviation of a signal's noise, quantisation
+// included. Third differences cancel the signal itself wherever it is smooth,
+// and their median ignores the places where it is not.
+func noise(x []float64) float64 {
+	stride := 1 + len(x)/512
+	wobbles := make([]float64, 0, min(len(x), 512))
+	quantum, stairs := math.Inf(1), 0
+	for i := 3; i < len(x); i += stride {
+		if d := math.Abs(x[i] - 3*x[i-1] + 3*x[i-2] - x[i-3]); !math.IsNaN(d) {
+			wobbles = append(wobbles, d)
+		}
+	}
+	if len(wobbles) < 5 {
+		return 0
+	}
+	slices.Sort(wobbles)
+	sigma := wobbles[len(wobbles)/2] / (0.6745 * math.Sqrt(20))
+	if wobbles[len(wobbles)/10] > 1e-6*sigma && sigma > 0 {
+		return sigma
+	}
+	// Many samples repeat. A signal that keeps moving in single steps is quantised.
+	for i := 2; i < len(x); i++ {
+		if step := math.Abs(x[i] - x[i-1]); step > 0 && x[i-1] == x[i-2] {
+			if step < quantum/1.5 {
+				stairs = 0
+			}
+			if quantum = min(quantum, step); step < 1.5*quantum {
+				stairs++
+			}
+		}
+	}
+	if stairs >= 5 {
+		return max(sigma, 0.4*quantum)
+	}
+	return sigma
+}
+
+// despike replaces, in place, each single sample that leaves the signal's path
+// and returns to it, unless keep says that it is real. A sharp peak, whose two
+// sides have different slopes, is no spike. It counts those that it replaced.
+func despike(x []float64, sigma float64, keep func(i int) bool) (count int) {
+	at := func(i int) float64 { return x[max(0, min(len(x)-1, i))] }
+	floor := 5 * sigma
+	for i := 1; i+1 < len(x); i++ {
+		mid := (x[i-1] + x[i+1]) / 2
+		off := math.Abs(x[i] - mid)
+		if !(off > floor) || (x[i]-x[i-1])*(x[i]-x[i+1]) <= 0 {
+			continue
+		}
+		slope := (x[i+1] - x[i-1]) / 2
+		// Of one step and two, the calmer counts: the other may hold a spike too.
+		before := min(math.Abs(x[i-1]-at(i-2)-slope), math.Abs((x[i-1]-at(i-3))/2-slope))
+		after := min(math.Abs(at(i+2)-x[i+1]-slope), math.Abs((at(i+3)-x[i+1])/2-slope))
+		calm := off > 4*(max(before, after)-2*sigma)
+		lone := i > 1 && off > 10*(math.Abs(x[i-1]-x[i-2])+math.Abs(slope))
+		if (calm || lone) && off > 1e-9*math.Abs(mid) && (keep == nil || !keep(i)) {
+			x[i] = mid
+			count++
+		}
+	}
+	return count
+}
+
+// smooth takes the noise out of a stretch that has no jump in it. At each sample
+// it fits a line over ever wider windows for as long as all the fits agree within
+// their own scatter, so a corner keeps a narrow window and stays a corner
+// (the rule of intersecting confidence intervals). It stops widening once the
+// noise is down to goal.
+func smooth(x []float64, sigma, goal float64) []float64 {
+	if sigma <= goal || len(x) < 3 {
+		return x
+	}
+	sum, moment := make([]float64, len(x)+1), make([]float64, len(x)+1)
+	for i, v := range x {
+		sum[i+1], moment[i+1] = sum[i]+v-x[0], moment[i]+float64(i)*(v-x[0])
+	}
+	out := make([]float64, len(x))
+	for i, v := range x {
+		const width = 2.5 // of an interval, in standard deviations
+		low, high := v-width*sigma, v+width*sigma
+		out[i] = v
+		for half := 2; half < 2*len(x); half *= 2 {
+			from, to := max(0, i-half), min(len(x), i+half+1)
+			n, centre := float64(to-from), float64(from+to-1)/2
+			total, spread, away := sum[to]-sum[from], n*(n*n-1)/12, float64(i)-centre
+			fit := x[0] + total/n + away*(moment[to]-moment[from]-centre*total)/spread
+			scatter := sigma * math.Sqrt(1/n+away*away/spread)
+			if low, high = max(low, fit-width*scatter), min(high, fit+width*scatter); low > high {
+				break
+			}
+			if out[i] = max(low, min(high, fit)); scatter <= goal {
+				break
+			}
+		}
+	}
+	return out
+}
+
+// median of the numbers that are not NaN; NaN if there are none. It reorders x.
+func median(x []float64) float64 {
+	x = slices.DeleteFunc(x, math.IsNaN)
+	if len(x) == 0 {
+		return math.NaN()
+	}
+	slices.Sort(x)
+	return (x[len(x)/2] + x[(len(x)-1)/2]) / 2
+}
+
+// start is a signal's first value, less the noise of one sample.
+func start(x []float64, sigma float64) float64 {
+	var first []float64
+	for _, v := range x {
+		if !math.IsNaN(v) {
+			if first = append(first, v); len(first) == 64 {
+				break
+			}
+		}
+	}
+	if len(first) == 0 {
+		return math.NaN()
+	}
+	// A spike in the very first sample has no neighbour before it to show it up.
+	if len(first) > 8 {
+		pace := math.Abs(first[6]-first[1])/5 + sigma
+		if step := first[1] - first[0]; math.Abs(step) > 20*pace && step*(first[len(first)-1]-first[1]) < 0 {
+			first = first[1:]
+		}
+	}
+	if len(first) < 64 {
+		return first[0]
+	}
+	if fitted := smooth(first, sigma, sigma/4)[0]; math.Abs(fitted-first[0]) < 3*sigma {
+		return fitted
+	}
+	return first[0]
+}

@@ -1,0 +1,195 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// screen finds the gauges that fall off, stick or saturate, by comparing each
+// with its peers, and blanks them from there.
+func (r *Result) screen(base *loadBase, gauges, backups []*gauge, limit float64) {
+	if len(gauges)+len(backups) < 2 {
+		return
+	}
+	report := func(g *gauge, trouble string, i int) {
+		where := fmt.Sprintf("row %d", i+1)
+		if base.Time != nil {
+			where = fmt.Sprintf("%.1f s", base.Time[i])
+		}
+		r.warn("gauge_left_out", fmt.Sprintf("%s %s at %s, and is left out from there", g.name, trouble, where))
+	}
+	peers := func(g *gauge) []*gauge {
+		return slices.DeleteFunc(slices.Clone(gauges), func(p *gauge) bool { return p == g })
+	}
+	for _, g := range gauges {
+		if i := g.fallsOff(peers(g), limit); i >= 0 {
+			blank(g.x[i:])
+			report(g, "fell off or jumped alone", i)
+		}
+	}
+	stills := make([][][2]int, len(gauges))
+	for k, g := range gauges {
+		stills[k] = g.stills(peers(g), backups, limit)
+	}
+	for k, g := range gauges {
+		reported := false
+		for _, still := range stills[k] {
+			// Running out of travel far past the limit is what the coarse gauges are for.
+			if expected := len(backups) > 0 && g.x[still[0]] > 4*limit; !expected && !reported {
+				report(g, "stuck or saturated", still[0])
+				reported = true
+			}
+			blank(g.x[max(1, still[0]):still[1]])
+		}
+		if i := g.lastRead(); !reported && i+1 < len(g.x) && g.x[i] < limit && g.outlived(peers(g), i, limit) && !r.mentions(g.name) {
+			report(g, "stopped giving usable readings", i+1)
+		}
+	}
+	r.compare(gauges, limit)
+}
+
+func (r *Result) mentions(name string) bool {
+	return slices.ContainsFunc(r.Warnings, func(w Warning) bool { return strings.HasPrefix(w.Text, name+" ") })
+}
+
+func blank(x []float64) {
+	for i := range x {
+		x[i] = math.NaN()
+	}
+}
+
+func (g *gauge) lastRead() int {
+	i := len(g.x) - 1
+	for i > 0 && math.IsNaN(g.x[i]) {
+		i--
+	}
+	return i
+}
+
+func (g *gauge) threshold(limit float64) float64 { return max(0.15*limit, 12*g.sigma) }
+
+// outlived reports whether at least half the peers move on after sample i.
+func (g *gauge) outlived(peers []*gauge, i int, limit float64) bool {
+	moving := 0
+	for _, p := range peers {
+		if p.moves(i, len(p.x), g.threshold(limit)) {
+			moving++
+		}
+	}
+	return moving > 0 && 2*moving >= len(peers)
+}
+
+func (g *gauge) moves(from, to int, by float64) bool {
+	origin := math.NaN()
+	by = max(by, 12*g.sigma)
+	for _, v := range g.x[from:to] {
+		if math.IsNaN(origin) {
+			origin = v
+		} else if math.Abs(v-origin) > by {
+			return true
+		}
+	}
+	return false
+}
+
+// fallsOff finds where the gauge alone takes a large step, over one sample or a few.
+func (g *gauge) fallsOff(peers []*gauge, limit float64) int {
+	threshold, n := g.threshold(limit), len(g.x)
+	for i := 1; i < n; i++ {
+		for _, lag := range [2]int{1, 8} {
+			from := max(0, i-lag)
+			step := math.Abs(g.x[i] - g.x[from])
+			if !(step > threshold) {
+				continue
+			}
+			// Its peers may be read a sample earlier or later than it is.
+			quiet, read := 0, 0
+			for _, p := range peers {
+				if !math.IsNaN(p.x[from] + p.x[i]) {
+					if read++; !p.moves(max(0, from-1), min(n, i+2), step/4) {
+						quiet++
+					}
+				}
+			}
+			if 2*quiet > read && read > 0 && (quiet == read && read > 1 && g.x[i] < g.x[from] || g.outlived(peers, i, limit)) {
+				return from + 1
+			}
+		}
+	}
+	return -1
+}
+
+// stills lists the stretches over which the gauge stands still while the joint
+// moves: by half its peers, or by any other gauge if it is at the end of its travel.
+func (g *gauge) stills(peers, backups []*gauge, limit float64) (found [][2]int) {
+	band, top := max(7*g.sigma, 1e-4*limit), farthest(g.x)
+	for from := 0; from < len(g.x); {
+		to := from + 1
+		for to < len(g.x) && (math.Abs(g.x[to]-g.x[from]) <= band || math.IsNaN(g.x[to]) && !math.IsNaN(g.x[from])) {
+			to++
+		}
+		if to-from >= 2 {
+			moving, read := 0, 0
+			for _, p := range peers {
+				if !math.IsNaN(p.x[from]) {
+					read++
+				}
+				if to-from > 2 && p.moves(from, to, g.threshold(limit)) {
+					moving++
+				}
+			}
+			spent := top > 10*band && g.x[from] >= top-2*band && (moving > 0 ||
+				top > limit/4 && slices.ContainsFunc(backups, func(b *gauge) bool { return b.passes(from, to, 2*g.threshold(limit)) }))
+			if last := (&gauge{x: g.x[:to]}).lastRead(); (spent || moving > 0 && 2*moving >= read) && g.stillUntil(last, from, peers, backups, limit) {
+				found = append(found, [2]int{from, to})
+			}
+		}
+		from = to
+	}
+	return found
+}
+
+// stillUntil makes sure that the joint moved while the gauge was being read,
+// and not only in a gap at the end of the stretch.
+func (g *gauge) stillUntil(last, from int, peers, backups []*gauge, limit float64) bool {
+	return slices.ContainsFunc(slices.Concat(peers, backups), func(p *gauge) bool { return p.moves(from, last+1, g.threshold(limit)) })
+}
+
+// passes reports whether the gauge goes on in the loading direction.
+func (g *gauge) passes(from, to int, by float64) bool {
+	by = max(by, 12*g.sigma)
+	return slices.ContainsFunc(g.x[from:to], func(v float64) bool { return v-g.x[from] > by })
+}
+
+// compare looks at the gauges where their median reaches the limit. Rotation of
+// the plates spreads them a little; one that is far out is loose or misscaled.
+func (r *Result) compare(gauges []*gauge, limit float64) {
+	if len(gauges) < 3 {
+		return
+	}
+	values := make([]float64, len(gauges))
+	for i := range gauges[0].x {
+		past, read := 0, 0
+		for k, g := range gauges {
+			if values[k] = g.x[i]; !math.IsNaN(g.x[i]) {
+				read++
+			}
+			if g.x[i] >= limit {
+				past++
+			}
+		}
+		if read < 3 || 2*past <= read {
+			continue
+		}
+		middle := median(values)
+		for _, g := range gauges {
+			if share := g.x[i] / middle; share < 0.3 || share > 2.5 {
+				r.warn("gauge_left_out", escape(g.name)+" reads %v where the others read %v, and is left out", Length(g.x[i]), Length(middle))
+				blank(g.x)
+			}
+		}
+		return
+	}
+}
