@@ -1,0 +1,254 @@
+package storage
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"hash"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/sliprig/sliprig/daq"
+)
+
+// commitPeriod leaves room, within the half second that a crash may cost, for a
+// commit that is slow.
+const commitPeriod = 200 * time.Millisecond
+
+// Recorder writes one run. Append, Event and Zero only add to memory, so they
+// never wait on the disk; a goroutine commits five times a second of real time.
+// What a failed commit held is kept, and tried again with the next.
+type Recorder struct {
+	db      *DB
+	run     Run
+	layout  Layout
+	lock    *flock.Flock
+	trouble func(error)
+	stop    chan struct{}
+	stopped sync.WaitGroup
+
+	mu     sync.Mutex
+	fresh  []Samples // by stream
+	events []Event
+	zeros  []Channel
+
+	// These belong to whoever is committing.
+	spare   []Samples
+	seqs    []int
+	hashes  []hash.Hash
+	pending batch
+	failing bool
+}
+
+// batch is what one commit writes. Blocks and events have keys of their own, so
+// writing a batch twice stores nothing twice.
+type batch struct {
+	Blocks     []block
+	FirstEvent int
+	Events     []Event
+	Zeros      []Channel
+}
+
+func (w *writer) addBatch(run int64, b batch) {
+	w.each("INSERT OR IGNORE INTO blocks VALUES (?, ?, ?, ?, ?, ?, ?)", len(b.Blocks), func(i int) []any {
+		k := b.Blocks[i]
+		return []any{run, k.Stream, k.Seq, k.Scans, k.First, k.Last, k.Data}
+	})
+	w.each("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", len(b.Events), func(i int) []any {
+		return []any{run, b.FirstEvent + i, b.Events[i].Time.Seconds(), b.Events[i].Kind, b.Events[i].Message}
+	})
+	w.addCalibrations(run, "zero", b.Zeros)
+}
+
+// Record starts a run. trouble, if not nil, is called when commits start to fail,
+// and with nil when they succeed again.
+func (db *DB) Record(run Run, layout Layout, documents []Document, trouble func(error)) (*Recorder, error) {
+	run.Status = Recording
+	r, err := db.begin(run, layout, documents)
+	if err != nil {
+		return nil, err
+	}
+	r.trouble = trouble
+	r.stopped.Go(func() {
+		ticker := time.NewTicker(commitPeriod)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ticker.C:
+				_ = r.commit() // it has told trouble, and will try again
+			case <-r.stop:
+				return
+			}
+		}
+	})
+	return r, nil
+}
+
+// lockOf is held for as long as a run is being written. The system releases it
+// when a process dies, which is how the next one knows.
+func (db *DB) lockOf(run int64) *flock.Flock {
+	return flock.New(fmt.Sprintf("%s-run%d.lock", db.path, run), flock.SetPermissions(0o666))
+}
+
+func unlock(lock *flock.Flock) {
+	_ = lock.Close()
+	_ = os.Remove(lock.Path()) // one left behind does no harm
+}
+
+func (db *DB) begin(run Run, layout Layout, documents []Document) (*Recorder, error) {
+	r := &Recorder{db: db, run: run, layout: layout, stop: make(chan struct{}), seqs: make([]int, len(layout.Streams))}
+	for i := range layout.Streams {
+		width := len(layout.Columns(i))
+		r.fresh, r.spare, r.hashes = append(r.fresh, newSamples(width)), append(r.spare, newSamples(width)), append(r.hashes, sha256.New())
+	}
+	err := db.write(func(w *writer) {
+		if r.run.ID = w.addRun(run, layout, documents); w.err == nil {
+			r.lock = db.lockOf(r.run.ID)
+			w.err = r.lock.Lock() // before the run can be seen
+		}
+	})
+	if err != nil {
+		if r.lock != nil {
+			unlock(r.lock)
+		}
+		return nil, fmt.Errorf("cannot start a run in %s: %w", db.path, err)
+	}
+	return r, nil
+}
+
+// ID is the run's number.
+func (r *Recorder) ID() int64 { return r.run.ID }
+
+// Append adds a scan to a stream.
+func (r *Recorder) Append(stream int, at time.Duration, raw []float64, quality []daq.Quality) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	s := &r.fresh[stream]
+	s.Time = append(s.Time, int64(at))
+	for c := range s.Raw {
+		s.Raw[c], s.Quality[c] = append(s.Raw[c], raw[c]), append(s.Quality[c], quality[c])
+	}
+}
+
+// Event adds an event.
+func (r *Recorder) Event(e Event) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.events = append(r.events, e)
+}
+
+// Zero makes a raw reading a channel's zero, for the whole run.
+func (r *Recorder) Zero(channel string, raw float64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, c := range r.layout.Channels {
+		if c.Name == channel {
+			c.Zero = &raw
+			r.zeros = append(r.zeros, c)
+		}
+	}
+}
+
+// pack queues scans from up to to as blocks.
+func (r *Recorder) pack(stream int, s *Samples, from, to int) {
+	for ; from < to; from += maxScans {
+		b := encode(stream, r.seqs[stream], s, from, min(to, from+maxScans))
+		r.hashes[stream].Write(b.Data)
+		r.pending.Blocks = append(r.pending.Blocks, b)
+		r.seqs[stream]++
+	}
+}
+
+func (r *Recorder) commit() error {
+	r.mu.Lock()
+	r.fresh, r.spare = r.spare, r.fresh
+	r.pending.Events, r.pending.Zeros = append(r.pending.Events, r.events...), append(r.pending.Zeros, r.zeros...)
+	r.events, r.zeros = nil, nil
+	r.mu.Unlock()
+	for i := range r.spare {
+		r.pack(i, &r.spare[i], 0, len(r.spare[i].Time))
+		r.spare[i].truncate(0)
+	}
+	if len(r.pending.Blocks)+len(r.pending.Events)+len(r.pending.Zeros) == 0 {
+		return nil
+	}
+	err := r.db.write(func(w *writer) { w.addBatch(r.run.ID, r.pending) })
+	if err == nil {
+		r.pending = batch{FirstEvent: r.pending.FirstEvent + len(r.pending.Events)}
+	} else {
+		// On a full disk the log cannot grow, but it can be used again once emptied.
+		_, _ = r.db.sql.Exec("PRAGMA wal_checkpoint(PASSIVE)")
+	}
+	if r.failing != (err != nil) && r.trouble != nil {
+		r.trouble(err)
+	}
+	r.failing = err != nil
+	return err
+}
+
+// Close commits what is left and ends the run. If the database still takes no
+// writes after patience, the rest goes to a rescue file on another path, which
+// the next Open takes in; the error says so.
+func (r *Recorder) Close(status Status, reason string, patience time.Duration) error {
+	close(r.stop)
+	r.stopped.Wait()
+	defer unlock(r.lock)
+	for giveUp := time.Now().Add(patience); ; time.Sleep(commitPeriod) {
+		err := r.commit()
+		if err == nil {
+			err = r.db.write(func(w *writer) { w.seal(r.run.ID, status, reason, r.seqs, r.hashes) })
+		}
+		if err == nil {
+			return nil
+		}
+		if time.Now().After(giveUp) {
+			return r.db.rescue(r.run, rescued{r.pending, status, reason}, err)
+		}
+	}
+}
+
+// seal ends a run with its digest: the SHA-256 of its streams' SHA-256s, each
+// taken over that stream's blocks in order.
+func (w *writer) seal(run int64, status Status, reason string, blocks []int, hashes []hash.Hash) {
+	whole := sha256.New()
+	for i, h := range hashes {
+		whole.Write(h.Sum(nil))
+		w.exec("UPDATE streams SET blocks = ?, digest = ? WHERE run_id = ? AND stream = ?", blocks[i], fmt.Sprintf("%x", h.Sum(nil)), run, i)
+	}
+	w.exec(`UPDATE runs SET status = ?, reason = ?, digest = ?4, duration_s = coalesce((SELECT max(last_ns) FROM streams s JOIN blocks b
+		ON (b.run_id, b.stream, b.seq) = (s.run_id, s.stream, s.blocks - 1) WHERE s.run_id = ?3), 0) / 1e9 WHERE id = ?3`,
+		status, reason, run, fmt.Sprintf("%x", whole.Sum(nil)))
+}
+
+// Import stores a whole run, or nothing of it. It writes in short transactions,
+// so that a test that is recording meanwhile is not held up.
+func (db *DB) Import(run Run, layout Layout, streams []Samples, events []Event) (int64, error) {
+	run.Status = importing
+	r, err := db.begin(run, layout, nil)
+	if err != nil {
+		return 0, err
+	}
+	defer unlock(r.lock)
+	r.events = events
+	for i := range streams {
+		n, step := len(streams[i].Time), maxScans*max(1, 64/max(1, len(streams[i].Raw)))
+		for from := 0; from < n && err == nil; from += step {
+			r.pack(i, &streams[i], from, min(n, from+step))
+			err = r.commit()
+		}
+	}
+	if err == nil {
+		err = db.write(func(w *writer) { w.seal(r.run.ID, Imported, "", r.seqs, r.hashes) })
+	}
+	if err != nil {
+		return 0, errors.Join(err, db.discard(r.run.ID))
+	}
+	return r.run.ID, nil
+}
+
+func (db *DB) discard(run int64) error {
+	return db.write(func(w *writer) { w.exec("DELETE FROM runs WHERE id = ? AND status = ?", run, importing) })
+}

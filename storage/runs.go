@@ -1,0 +1,235 @@
+package storage
+
+import (
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/sliprig/sliprig/daq"
+)
+
+// Status is how a run stands or ended.
+type Status string
+
+// The statuses of a run.
+const (
+	Recording   Status = "recording"
+	Completed   Status = "completed"
+	Stopped     Status = "stopped"     // by a limit, a fault or the operator
+	Interrupted Status = "interrupted" // its process died
+	Imported    Status = "imported"
+
+	importing Status = "importing" // not listed, and removed if its process dies
+)
+
+// Run is what is known of a run, apart from its samples.
+type Run struct {
+	ID        int64
+	Kind      string // run, record or import
+	Status    Status
+	Reason    string // why it stopped
+	Started   time.Time
+	Duration  time.Duration
+	Operator  string
+	Simulated bool
+	Software  string
+	Roles     daq.Roles
+	Source    Source
+	Specimen  Specimen // as last amended
+	Excluded  string   // the reason, if it is
+	Digest    string   // of its raw data; empty while it is recording
+}
+
+// Source is the file from which a run was imported.
+type Source struct {
+	Name, Digest string
+	Part         int
+}
+
+// Specimen is a specimen file, with the keys by which runs are listed.
+type Specimen struct {
+	ID, Series, Group string
+	Document          string
+}
+
+// Document is a copy of a file with which a run was made.
+type Document struct {
+	Kind, Name, Text string
+}
+
+// Stream is channels that share their times.
+type Stream struct {
+	Name  string
+	Timed bool
+}
+
+// Channel is a stored channel, with its calibration as last zeroed or amended.
+type Channel struct {
+	Name   string
+	Stream int // -1 for a derived channel
+	daq.Calibration
+}
+
+// Event is something that happened during a run.
+type Event struct {
+	Time    time.Duration
+	Kind    string
+	Message string
+}
+
+// ErrNotFound means that there is no such run.
+var ErrNotFound = errors.New("no such run")
+
+func stamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
+
+func unstamp(text string) time.Time {
+	t, _ := time.Parse(time.RFC3339, text) // a time that was tampered with reads as none
+	return t
+}
+
+func seconds(s float64) time.Duration { return time.Duration(s*1e6+0.5) * time.Microsecond }
+
+func (db *DB) runs(where string, args ...any) ([]Run, error) {
+	return query(db, func(rows *sql.Rows, r *Run) error {
+		var started string
+		var roles []byte
+		var duration float64
+		err := rows.Scan(&r.ID, &r.Kind, &r.Status, &r.Reason, &started, &duration, &r.Operator, &r.Simulated, &r.Software,
+			&roles, &r.Source.Name, &r.Source.Digest, &r.Source.Part, &r.Digest,
+			&r.Specimen.ID, &r.Specimen.Series, &r.Specimen.Group, &r.Specimen.Document, &r.Excluded)
+		r.Started, r.Duration = unstamp(started), seconds(duration)
+		return errors.Join(err, json.Unmarshal(roles, &r.Roles))
+	}, `SELECT id, kind, status, reason, started, duration_s, operator, simulated, software, roles, source_name, source_digest,
+		source_part, digest, specimen, series, group_name, specimen_document, excluded FROM run_list `+where, args...)
+}
+
+// Runs lists the runs, oldest first.
+func (db *DB) Runs() ([]Run, error) { return db.runs("ORDER BY id") }
+
+func (db *DB) latest(where string, args ...any) (Run, error) {
+	runs, err := db.runs("WHERE "+where+" ORDER BY id DESC LIMIT 1", args...)
+	if len(runs) == 0 {
+		if err == nil {
+			err = ErrNotFound
+		}
+		return Run{}, err
+	}
+	return runs[0], nil
+}
+
+// Run gives a run by its number.
+func (db *DB) Run(id int64) (Run, error) { return db.latest("id = ?", id) }
+
+// Latest gives a specimen's latest run.
+func (db *DB) Latest(specimen string) (Run, error) { return db.latest("specimen = ?", specimen) }
+
+// FromSource gives the run that was imported from a file's contents.
+func (db *DB) FromSource(s Source) (Run, error) {
+	return db.latest("source_digest = ? AND source_part = ?", s.Digest, s.Part)
+}
+
+// Find gives a run by its number, or else a specimen's latest run.
+func (db *DB) Find(name string) (Run, error) {
+	if id, err := strconv.ParseInt(name, 10, 64); err == nil && strconv.FormatInt(id, 10) == name {
+		if run, err := db.Run(id); !errors.Is(err, ErrNotFound) {
+			return run, err
+		}
+	}
+	run, err := db.Latest(name)
+	if name == "" || errors.Is(err, ErrNotFound) {
+		return Run{}, fmt.Errorf("%w or specimen as %q in %s; \"sliprig runs\" lists them", ErrNotFound, name, db.path)
+	}
+	return run, err
+}
+
+// Documents gives the files with which a run was made.
+func (db *DB) Documents(run int64) ([]Document, error) {
+	return query(db, func(rows *sql.Rows, d *Document) error { return rows.Scan(&d.Kind, &d.Name, &d.Text) },
+		"SELECT kind, name, text FROM documents WHERE run_id = ? ORDER BY rowid", run)
+}
+
+// Events gives a run's events in order.
+func (db *DB) Events(run int64) ([]Event, error) {
+	return query(db, func(rows *sql.Rows, e *Event) error {
+		var at float64
+		err := rows.Scan(&at, &e.Kind, &e.Message)
+		e.Time = seconds(at)
+		return err
+	}, "SELECT time_s, kind, message FROM events WHERE run_id = ? ORDER BY seq", run)
+}
+
+// Layout is a run's streams and channels.
+type Layout struct {
+	Streams  []Stream
+	Channels []Channel
+}
+
+// Columns lists the places in Channels of a stream's columns.
+func (l Layout) Columns(stream int) []int {
+	var places []int
+	for i, c := range l.Channels {
+		if c.Stream == stream {
+			places = append(places, i)
+		}
+	}
+	return places
+}
+
+// Layout gives a run's streams and channels.
+func (db *DB) Layout(run int64) (l Layout, err error) {
+	l.Streams, err = query(db, func(rows *sql.Rows, s *Stream) error { return rows.Scan(&s.Name, &s.Timed) },
+		"SELECT name, timed FROM streams WHERE run_id = ? ORDER BY stream", run)
+	if err != nil {
+		return l, err
+	}
+	l.Channels, err = query(db, func(rows *sql.Rows, c *Channel) error {
+		var spec []byte
+		return errors.Join(rows.Scan(&c.Name, &c.Stream, &spec), json.Unmarshal(spec, &c.Calibration))
+	}, `SELECT name, coalesce(stream, -1), spec FROM channels
+		JOIN (SELECT channel, spec, max(id) FROM calibrations WHERE run_id = ?1 GROUP BY channel) ON channel = name
+		WHERE run_id = ?1 ORDER BY position`, run)
+	return l, err
+}
+
+// encodeJSON gives text, or fails the transaction.
+func (w *writer) encodeJSON(v any) string {
+	text, err := json.Marshal(v)
+	if w.err == nil {
+		w.err = err
+	}
+	return string(text)
+}
+
+func (w *writer) addSpecimen(run int64, s Specimen) {
+	w.exec("INSERT INTO specimens (run_id, specimen, series, group_name, document) VALUES (?, ?, ?, ?, ?)",
+		run, s.ID, s.Series, s.Group, s.Document)
+}
+
+func (w *writer) addCalibrations(run int64, origin string, channels []Channel) {
+	w.each("INSERT INTO calibrations (run_id, channel, origin, spec) VALUES (?, ?, ?, ?)", len(channels), func(i int) []any {
+		return []any{run, channels[i].Name, origin, w.encodeJSON(channels[i].Calibration)}
+	})
+}
+
+func (w *writer) addRun(r Run, layout Layout, documents []Document) int64 {
+	id := w.exec(`INSERT INTO runs (kind, status, started, operator, simulated, software, roles, source_name, source_digest, source_part)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, r.Kind, r.Status, stamp(r.Started), r.Operator, r.Simulated, r.Software,
+		w.encodeJSON(r.Roles), r.Source.Name, r.Source.Digest, r.Source.Part)
+	if r.Specimen.ID != "" {
+		w.addSpecimen(id, r.Specimen)
+	}
+	for _, d := range documents {
+		w.exec("INSERT INTO documents VALUES (?, ?, ?, ?)", id, d.Kind, d.Name, d.Text)
+	}
+	w.each("INSERT INTO streams (run_id, stream, name, timed) VALUES (?, ?, ?, ?)", len(layout.Streams), func(i int) []any {
+		return []any{id, i, layout.Streams[i].Name, layout.Streams[i].Timed}
+	})
+	w.each("INSERT INTO channels VALUES (?, ?, ?, nullif(?, -1))", len(layout.Channels), func(i int) []any {
+		return []any{id, i, layout.Channels[i].Name, layout.Channels[i].Stream}
+	})
+	w.addCalibrations(id, "start", layout.Channels)
+	return id
+}
