@@ -1,0 +1,56 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/configs"
+	"github.com/sliprig/sliprig/internal/station"
+	"github.com/sliprig/sliprig/storage"
+)
+
+func (a *app) amend() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "amend RUN --reason TEXT",
+		Short: "Correct a run's specimen data or calibration, or exclude it",
+		Long:  "Store a correction beside what it corrects, and work the run's results out again.\nRaw samples and earlier results are kept; \"sliprig show\" gives the history.",
+		Example: `  sliprig amend 2A --set "bolts.pretension=43.1 kip" --reason "misread the gauge"
+  sliprig amend 7 --set channels.load_east.scale=0.0011 --reason "wrong certificate"
+  sliprig amend 1C --slip-load "142 kip" --reason "first audible slip"
+  sliprig amend 1B --exclude --reason "oil on the faying surface"`,
+		Args: cobra.ExactArgs(1),
+	}
+	var correction station.Correction
+	f := c.Flags()
+	f.StringVar(&correction.Reason, "reason", "", "why (required)")
+	f.Func("set", "change `KEY=VALUE`: a specimen key, or channels.NAME.KEY; an empty value removes it", func(text string) error {
+		key, value, ok := strings.Cut(text, "=")
+		if correction.Set = append(correction.Set, configs.Field{Key: key, Value: value}); !ok {
+			return errors.New("write it as KEY=VALUE, such as bolts.count=4")
+		}
+		return nil
+	})
+	specimen := specimenFlag(c, "replace the specimen's data with this `FILE`")
+	rig := f.String("rig", "", "take the calibrations from this corrected rig `FILE`")
+	f.StringVar(&correction.SlipLoad, "slip-load", "", "set the slip load to this `FORCE`, or back to the rule with \"rule\"")
+	f.BoolVar(&correction.Exclude, "exclude", false, "leave the run out of the campaign")
+	f.BoolVar(&correction.Include, "include", false, "take it in again")
+	c.RunE = func(_ *cobra.Command, args []string) (err error) {
+		if correction.Specimen, err = specimen(); err == nil && *rig != "" {
+			correction.Rig, err = configs.LoadRig(*rig)
+		}
+		if err != nil {
+			return err
+		}
+		return a.withRun(args[0], func(s *station.Station, run storage.Run) error {
+			v, err := s.Amend(run, correction)
+			if err != nil {
+				return err
+			}
+			return a.printRun(v)
+		})
+	}
+	return c
+}

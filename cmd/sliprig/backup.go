@@ -1,0 +1,24 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/internal/station"
+)
+
+func (a *app) backup() *cobra.Command {
+	return &cobra.Command{
+		Use:     "backup FILE",
+		Short:   "Copy the database safely, also during a test",
+		Example: "  sliprig backup lab-2027-01-15.db",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			return a.withArchive(func(s *station.Station) error {
+				if err := s.DB.Backup(args[0]); err != nil {
+					return err
+				}
+				return a.wrote(args[0])
+			})
+		},
+	}
+}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"errors"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/configs"
+	"github.com/sliprig/sliprig/internal/station"
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+// withBench polls a rig for f.
+func withBench(rig *configs.Rig, f func(*station.Bench) error) error {
+	b, err := station.NewBench(rig, station.RealWiring())
+	if err != nil {
+		return err
+	}
+	defer b.Close()
+	return f(b)
+}
+
+func (a *app) check() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "check --rig F",
+		Short:   "Read every channel and judge the rig",
+		Long:    "Read every channel, and give its value and noise, each device's rate, and a remedy for whatever is wrong.\nIt commands no drive. The exit status is 1 if it finds an error.",
+		Example: "  sliprig check --rig rig.yaml",
+		Args:    cobra.NoArgs,
+	}
+	path, span := rigFlag(c), 2*time.Second
+	durationFlag(c, &span, "duration", "read for this `TIME` (default 2s)")
+	c.RunE = func(*cobra.Command, []string) error {
+		rig, err := configs.LoadRig(*path)
+		if err != nil {
+			return err
+		}
+		return withBench(rig, func(b *station.Bench) error {
+			v := b.Check(span)
+			err := a.print(v, func() {
+				if a.line("%s", v.Rig); v.Simulated {
+					a.line("%s", view.Simulated)
+				}
+				a.tables(view.ChannelTable(v.Channels), view.DeviceTable(v.Devices))
+				a.line("\nFindings: %d", len(v.Findings))
+			})
+			for _, f := range v.Findings {
+				a.say("%v", f)
+			}
+			if !v.Passed {
+				return errors.New("the rig is not ready")
+			}
+			return err
+		})
+	}
+	return c
+}

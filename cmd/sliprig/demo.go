@@ -1,0 +1,64 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/internal/station"
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+const demoDir = "sliprig-demo"
+
+// useDemoLab points --db into a demo's folder, unless it was given.
+func (a *app) useDemoLab(c *cobra.Command, dir string) error {
+	if c.Flags().Changed("db") && !c.Flags().Changed("dir") {
+		return nil
+	}
+	a.db = filepath.Join(dir, "sliprig.db")
+	return os.MkdirAll(dir, 0o777)
+}
+
+func (a *app) demo() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "demo",
+		Short:   "Test specimens on the virtual rig, with no set-up",
+		Long:    "Test four specimens on the virtual rig, by the same path as a real run but on a faster clock.\nEach demo adds its runs to the folder's database; nothing is replaced.",
+		Example: "  sliprig demo\n  sliprig demo --campaign --dir programme",
+		Args:    cobra.NoArgs,
+	}
+	dir := c.Flags().String("dir", demoDir, "the `DIR` for the database and the reports")
+	whole := c.Flags().Bool("campaign", false, "test 75 specimens with scatter, shaped like Table 1 of Waite et al. (2022)")
+	c.RunE = func(c *cobra.Command, _ []string) error {
+		if err := a.useDemoLab(c, *dir); err != nil {
+			return err
+		}
+		ctx, release := untilSignal()
+		defer release()
+		return a.withLab(func(s *station.Station) error {
+			trials, rate := station.Trials(*whole), 20.0
+			if *whole {
+				rate = 5
+			}
+			a.say("Testing %d specimens on the virtual rig.", len(trials))
+			runs, err := s.Demo(ctx, trials, rate, func(done int, v *view.Run) {
+				a.say("[%d/%d] %s (%s): %s after %.0f simulated minutes", done, len(trials), v.Specimen, v.Group, v.Status, v.Duration.Value/60)
+			})
+			if runs == nil {
+				return err
+			}
+			a.warnEach(runs)
+			return errors.Join(err, a.print(runs, func() {
+				a.line("\n%s\n", view.Simulated)
+				a.tables(view.RunsTable(runs))
+				a.line("\nReports are in %s; start with campaign.html or %s.", near(s.ReportsDir()), filepath.Base(slices.Concat(runs[0].Reports, []string{"."})[0]))
+				a.line("Try: sliprig show %d --db %s", runs[0].Run, a.db)
+			}))
+		})
+	}
+	return c
+}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"io"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/internal/station"
+	"github.com/sliprig/sliprig/internal/view"
+	"github.com/sliprig/sliprig/storage"
+)
+
+func (a *app) export() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "export RUN|--campaign --out F",
+		Short:   "Write a run's samples, or the campaign's results, as CSV, .xlsx or Parquet",
+		Long:    "Write a run with a row for each instant and a column for each channel, in the channel's own unit.\nA channel that was not read at an instant is empty there.",
+		Example: "  sliprig export 2A --out 2A.csv\n  sliprig export 2A --curve --out 2A.xlsx\n  sliprig export --campaign --out results.xlsx",
+	}
+	whole, options := runOrCampaign(c), campaignFlags(c)
+	out := outFlag(c, "the `FILE` to write: .csv, .xlsx or .parquet")
+	long := c.Flags().Bool("long", false, "a row for each sample, with its raw value and its quality")
+	curve := c.Flags().Bool("curve", false, "only time, load and slip, as they were analysed")
+	c.MarkFlagsMutuallyExclusive("long", "curve", "campaign")
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		ending, shape := filepath.Ext(*out), station.Wide
+		if *whole {
+			return a.withArchive(func(s *station.Station) error {
+				return a.save(s, *out, func(w io.Writer) error { return s.ExportCampaign(*options, w, ending) })
+			})
+		}
+		if *long {
+			shape = station.Long
+		} else if *curve {
+			shape = station.Curve
+		}
+		return a.withRun(args[0], func(s *station.Station, run storage.Run) error {
+			if run.Simulated {
+				a.say("%s", view.Simulated)
+			}
+			return a.save(s, *out, func(w io.Writer) error { return s.Export(run, w, ending, shape) })
+		})
+	}
+	return c
+}

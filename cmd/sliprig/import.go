@@ -1,0 +1,85 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/internal/station"
+)
+
+func (a *app) importFiles() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "import FILE...",
+		Short: "Store lab files as runs, and analyse them",
+		Long: `Store lab files as runs, with all their numeric channels, and analyse those that
+hold a load. A file that is already stored makes no second run; a bad one stops no other.
+
+A test matrix is a CSV or .xlsx table headed with specimen keys (id, group, bolts.count, …).
+A file belongs to the row whose id is its name, or whose column "file" names it.`,
+		Example: "  sliprig import 2A.csv --specimen 2A.yaml\n  sliprig import data/*.tdms --matrix matrix.xlsx",
+	}
+	specimen, options, tuning := specimenFlag(c, "the specimen `FILE`"), fileFlags(c), tuningFlags(c)
+	matrix := c.Flags().String("matrix", "", "the test matrix `FILE`, with a row for each specimen")
+	c.MarkFlagsMutuallyExclusive("specimen", "matrix")
+	c.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) == 0 && *matrix == "" {
+			return errors.New("name the files to import")
+		}
+		return nil
+	}
+	c.RunE = func(_ *cobra.Command, args []string) error {
+		file, err := specimen()
+		if err != nil {
+			return err
+		}
+		var files []station.File
+		for _, path := range expand(args) {
+			files = append(files, station.File{Path: path, Options: *options, Specimen: file})
+		}
+		var unmatched error
+		if *matrix != "" {
+			rows, err := station.ReadMatrix(*matrix)
+			if err != nil {
+				return err
+			}
+			files, unmatched = station.MatchMatrix(*matrix, rows, files, *options)
+		}
+		return a.withLab(func(s *station.Station) error {
+			runs, err := s.Import(files, *tuning, func(done int, f station.File, err error) {
+				a.say("[%d/%d] %s%s", done, len(files), f.Path, map[bool]string{true: ": not imported"}[err != nil])
+			})
+			if runs == nil {
+				return err
+			}
+			for _, v := range runs {
+				var taken []string
+				for _, column := range v.Columns {
+					taken = append(taken, fmt.Sprintf("%s from %s [%s]", column.Role, column.Name, column.Unit))
+				}
+				if len(taken) > 0 {
+					a.say("run %d: %s", v.Run, strings.Join(taken, ", "))
+				}
+			}
+			a.warnEach(runs)
+			return errors.Join(unmatched, err, a.printRuns(runs))
+		})
+	}
+	return c
+}
+
+// expand does what a Windows shell leaves undone with *.csv.
+func expand(args []string) (paths []string) {
+	for _, arg := range args {
+		found, _ := filepath.Glob(arg)
+		if _, err := os.Stat(arg); err == nil || found == nil {
+			found = []string{arg}
+		}
+		paths = append(paths, found...)
+	}
+	return paths
+}

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/term"
+
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+// plain keeps a user's text from steering the terminal.
+func plain(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+// say writes progress, a warning or an error.
+func (a *app) say(format string, args ...any) {
+	fmt.Fprintln(a.err, plain(fmt.Sprintf(format, args...)))
+}
+
+// line writes a result.
+func (a *app) line(format string, args ...any) {
+	fmt.Fprintln(a.out, plain(fmt.Sprintf(format, args...)))
+}
+
+func (a *app) onTerminal() bool {
+	file, ok := a.err.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// print writes a result as JSON, or else calls text.
+func (a *app) print(result any, text func()) error {
+	if !a.json {
+		text()
+		return nil
+	}
+	out := json.NewEncoder(a.out)
+	out.SetIndent("", "  ")
+	return out.Encode(result)
+}
+
+func (a *app) warn(subject string, warnings []view.Warning) {
+	for _, w := range warnings {
+		a.say("warning: %s%s", subject, w.Message)
+	}
+}
+
+func (a *app) tables(tables ...view.Table) {
+	for _, t := range view.Filled(tables...) {
+		rows, indent := t.Rows, ""
+		if t.Head != nil {
+			rows = append([][]string{t.Head}, rows...)
+		}
+		var b strings.Builder
+		if t.Title != "" {
+			indent = "  "
+			b.WriteString("\n" + t.Title + "\n")
+		}
+		widths := make([]int, len(rows[0]))
+		for _, row := range rows {
+			for c, cell := range row {
+				widths[c] = max(widths[c], utf8.RuneCountInString(cell))
+			}
+		}
+		for _, row := range rows {
+			text := indent
+			for c, cell := range row {
+				text += strings.ReplaceAll(cell, "\n", " ") + strings.Repeat(" ", widths[c]+2-utf8.RuneCountInString(cell))
+			}
+			b.WriteString(strings.TrimRight(text, " ") + "\n")
+		}
+		fmt.Fprint(a.out, plain(b.String()))
+	}
+}
+
+// near shortens a path that lies in the working folder.
+func near(path string) string {
+	if here, err := os.Getwd(); err == nil {
+		if short, err := filepath.Rel(here, path); err == nil && filepath.IsLocal(short) {
+			return short
+		}
+	}
+	return path
+}
+
+func (a *app) printRun(v *view.Run) error {
+	defer a.warn("", v.Warnings)
+	return a.print(v, func() {
+		a.line("%s", v.Title())
+		if v.Status != "" {
+			a.line("%s, %s, by %s", v.Status, view.When(v.Started), v.Operator)
+		}
+		for _, notice := range v.Notices() {
+			a.line("%s", notice)
+		}
+		a.tables(v.Tables(false)...)
+		reports := view.Table{Title: "Reports"}
+		for _, path := range v.Reports {
+			reports.Add(near(path))
+		}
+		a.tables(reports)
+	})
+}
+
+func (a *app) printRuns(runs []*view.Run) error {
+	return a.print(runs, func() { a.tables(view.RunsTable(runs)) })
+}
+
+func (a *app) warnEach(runs []*view.Run) {
+	for _, v := range runs {
+		a.warn(fmt.Sprintf("run %d: ", v.Run), v.Warnings)
+	}
+}

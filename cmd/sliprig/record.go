@@ -1,0 +1,28 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/internal/station"
+)
+
+func (a *app) record() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "record --rig F",
+		Short:   "Record without driving anything",
+		Long:    "Record every channel until the duration ends or you stop it, then analyse and report.\nUse it beside a controller of your own.",
+		Example: "  sliprig record --rig rig.yaml --duration 10s\n  sliprig record --rig rig.yaml --specimen 2A.yaml",
+		Args:    cobra.NoArgs,
+	}
+	var plan station.Plan
+	rig, specimen, tuning := rigFlag(c), specimenFlag(c, "the specimen `FILE`"), tuningFlags(c)
+	durationFlag(c, &plan.Duration, "duration", "stop after this `TIME`, such as 10s")
+	c.RunE = func(*cobra.Command, []string) (err error) {
+		if plan.Specimen, err = specimen(); err != nil {
+			return err
+		}
+		plan.Tuning = *tuning
+		return a.perform(*rig, plan, true)
+	}
+	return c
+}

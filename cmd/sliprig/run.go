@@ -1,0 +1,70 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/configs"
+	"github.com/sliprig/sliprig/daq/units"
+	"github.com/sliprig/sliprig/internal/station"
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+func (a *app) run() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "run --rig F --specimen F",
+		Short: "Test one specimen: checks, loading, analysis, report",
+		Long: `Test one specimen: check the rig, ask before moving, load the specimen by the
+procedure, then analyse it and write its reports beside the database.
+
+This is not a safety device. It does not replace a hard-wired emergency stop.`,
+		Example: "  sliprig run --rig rig.yaml --specimen 2A.yaml --procedure procedure.yaml\n  sliprig run --rig rig.yaml --procedure unload",
+		Args:    cobra.NoArgs,
+	}
+	rig, specimen, tuning := rigFlag(c), specimenFlag(c, "the specimen `FILE`"), tuningFlags(c)
+	procedure := c.Flags().String("procedure", "", "a procedure `FILE`, or one of "+strings.Join(configs.Procedures(), ", ")+" (default: by the kind of test)")
+	yes := c.Flags().Bool("yes", false, "do not ask before moving")
+	c.RunE = func(*cobra.Command, []string) (err error) {
+		plan := station.Plan{Tuning: *tuning}
+		if plan.Specimen, err = specimen(); err != nil {
+			return err
+		}
+		if plan.Procedure, err = station.Procedure(*procedure, plan.Specimen); err != nil {
+			return err
+		}
+		return a.perform(*rig, plan, *yes)
+	}
+	return c
+}
+
+// perform makes a test or a recording, with the user at the keyboard.
+func (a *app) perform(rigPath string, plan station.Plan, yes bool) error {
+	rig, err := configs.LoadRig(rigPath)
+	if err != nil {
+		return err
+	}
+	ctx, release := untilSignal()
+	defer release()
+	operator := terminal{app: a, test: make(chan *station.Test, 1), question: func() bool {
+		a.say("Checks passed. Procedure %s, load limit %s.", plan.Procedure.Document.Name, a.units.Format(float64(plan.Procedure.Limits.Load.Max), units.Force))
+		if yes {
+			return true
+		}
+		answer, _ := a.ask(ctx, "The actuators will move. Is everyone clear of the frame? [y/N]")
+		return strings.EqualFold(answer, "y") || strings.EqualFold(answer, "yes")
+	}}
+	return a.withLab(func(s *station.Station) (err error) {
+		var v *view.Run
+		done := make(chan struct{})
+		go func() {
+			defer close(done)
+			v, err = s.Perform(ctx, rig, station.RealWiring(), plan, operator, true)
+		}()
+		if operator.watch(done); v == nil {
+			return err
+		}
+		return errors.Join(err, a.printRun(v))
+	})
+}

@@ -1,0 +1,52 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/internal/station"
+)
+
+func (a *app) shunt() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "shunt --rig F CHANNEL",
+		Short:   "Check a bridge channel against its stored shunt reference",
+		Long:    "Read a channel without its shunt resistor and with it, and compare the change with the stored reference.",
+		Example: "  sliprig shunt --rig rig.yaml load_east --save\n  sliprig shunt --rig rig.yaml load_east",
+		Args:    cobra.ExactArgs(1),
+	}
+	path := rigFlag(c)
+	save := c.Flags().Bool("save", false, "store this reading as the reference, as after a calibration")
+	c.RunE = func(c *cobra.Command, args []string) error {
+		rig, channel, err := loadChannel(*path, args[0])
+		if err != nil {
+			return err
+		}
+		return withBench(rig, func(b *station.Bench) error {
+			var raws []float64
+			for _, position := range []string{"OUT", "IN"} {
+				if _, ok := a.ask(c.Context(), "Switch the shunt "+position+", then press Enter."); !ok {
+					return errors.New("the input ended before the check did")
+				}
+				raw, err := b.Measure(channel.Name)
+				if raws = append(raws, raw...); err != nil {
+					return err
+				}
+			}
+			s := station.JudgeShunt(channel, raws[0], raws[1])
+			if *save {
+				if err := station.SaveShunt(*path, s); err != nil {
+					return err
+				}
+				s.Passed, s.Message = true, fmt.Sprintf("%v is now the reference", s.Measured)
+			}
+			if err := a.print(s, func() { a.line("%s: %s", s.Channel, s.Message) }); err != nil || s.Passed {
+				return err
+			}
+			return errors.New("the shunt check did not pass")
+		})
+	}
+	return c
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/daq/sim"
+	"github.com/sliprig/sliprig/daq/units"
+	"github.com/sliprig/sliprig/internal/station"
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+func (a *app) sim() *cobra.Command {
+	c := &cobra.Command{
+		Use:   "sim",
+		Short: "Serve the virtual rig to another process",
+		Long: `Serve the virtual rig over Modbus RTU (on a pty) and Modbus TCP until Ctrl-C, and
+write a rig file for it. A new specimen is fitted after each test that ends unloaded.`,
+		Example: "  sliprig sim --speed 50\n  sliprig sim --specimen 13A.yaml --faults 2%",
+		Args:    cobra.NoArgs,
+	}
+	o := station.SimOptions{Speed: 1}
+	path := c.Flags().String("rig", "sim-rig.yaml", "the rig `FILE` to write")
+	specimen := specimenFlag(c, "build the specimen in this `FILE`")
+	kind := c.Flags().String("kind", station.DemoKinds[0], "or build one of "+strings.Join(station.DemoKinds, ", "))
+	c.MarkFlagsMutuallyExclusive("specimen", "kind")
+	c.Flags().StringVar(&o.Listen, "listen", "127.0.0.1:0", "the Modbus TCP `ADDR`")
+	c.Flags().Uint64Var(&o.Seed, "seed", 1, "of the sensors' noise")
+	quantityFlag(c, &o.Speed, "speed", units.Ratio, "move the actuators `N` times faster than they are told, to shorten a test")
+	quantityFlag(c, &o.Faults, "faults", units.Ratio, "spoil this `SHARE` of the requests, such as 2%")
+	c.RunE = func(*cobra.Command, []string) error {
+		file, err := specimen()
+		if i := slices.Index(station.DemoKinds, *kind); i < 0 {
+			return station.BadInput("--kind is %q; use one of %s", *kind, strings.Join(station.DemoKinds, ", "))
+		} else if err == nil && file == nil {
+			file = station.Trials(false)[i].File
+		}
+		if err == nil {
+			o.Specimen, err = station.Virtual(&file.Specimen)
+		}
+		if err != nil {
+			return err
+		}
+		if old, err := os.ReadFile(*path); err == nil && !strings.Contains(string(old), "\nsimulated: true") {
+			return station.BadInput("%s is not a virtual rig's file, and is left as it is; give another --rig", *path)
+		}
+		ctx, release := untilSignal()
+		defer release()
+		return station.ServeSim(ctx, o, func(text string, w sim.Wiring) error {
+			if err := errors.Join(os.WriteFile(*path+".new", []byte(text), 0o666), os.Rename(*path+".new", *path)); err != nil {
+				return err
+			}
+			truth := station.Truth(a.units, o.Specimen)
+			return a.print(map[string]any{"simulated": true, "rig": *path, "address": w.Address, "port": w.Port, "truth": truth}, func() {
+				headline, _ := view.ResultTables(truth)
+				headline.Title = "Its true answers"
+				a.line("SIMULATED rig: Modbus TCP on %s, RTU on %s%s.", w.Address, w.Port, w.Gateway)
+				a.tables(headline)
+				a.line("\nIn another terminal: sliprig run --rig %s --specimen specimen.yaml\nCtrl-C ends this.", *path)
+			})
+		}, func(news string) { a.say("%s", news) })
+	}
+	return c
+}

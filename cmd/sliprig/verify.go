@@ -1,0 +1,38 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sliprig/sliprig/internal/station"
+)
+
+func (a *app) verify() *cobra.Command {
+	return &cobra.Command{
+		Use:     "verify",
+		Short:   "Check the database and every stored sample",
+		Example: "  sliprig verify --db backup.db",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			return a.withArchive(func(s *station.Station) error {
+				runs, damage, err := s.DB.Verify()
+				problems := []string{}
+				for _, d := range damage {
+					problems = append(problems, d.String())
+				}
+				if len(damage) > 0 {
+					err = errors.Join(err, errors.New("the database is damaged; the rest of it stays readable, and a backup may hold what is not"))
+				}
+				return errors.Join(err, a.print(map[string]any{"ok": err == nil, "runs": runs, "problems": problems}, func() {
+					if err == nil {
+						problems = append(problems, fmt.Sprintf("Runs checked: %d. Nothing is damaged.", runs))
+					}
+					a.line("%s", strings.Join(problems, "\n"))
+				}))
+			})
+		},
+	}
+}

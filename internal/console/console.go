@@ -1,0 +1,188 @@
+// Package console serves the operator console: an embedded page, and the JSON
+// routes that it and scripts use. It holds no logic of its own; it calls station.
+package console
+
+import (
+	"context"
+	"embed"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"net"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/sliprig/sliprig/configs"
+	"github.com/sliprig/sliprig/daq/units"
+	"github.com/sliprig/sliprig/internal/station"
+	"github.com/sliprig/sliprig/internal/view"
+	"github.com/sliprig/sliprig/storage"
+)
+
+//go:embed web
+var web embed.FS
+
+// Options are what a console is started with.
+type Options struct {
+	Demo       bool
+	Speed      float64 // of the demo's clock
+	Rig        string  // with neither this nor Demo, there are only the stored runs
+	Procedures []string
+	Matrix     string
+	Tuning     station.Tuning
+
+	Token, ViewToken string
+	Hosts            []string
+}
+
+// Server is the console.
+type Server struct {
+	station *station.Station
+	options Options
+	guard   guard
+	desk    *station.Desk // nil with no rig
+}
+
+// New makes a console for a listener's address, and connects its rig.
+func New(s *station.Station, o Options, address net.Addr) (*Server, error) {
+	server := &Server{station: s, options: o}
+	var err error
+	if server.guard, err = newGuard(o, address); err != nil {
+		return nil, err
+	}
+	for _, name := range o.Procedures { // a mistake is better found now than with a specimen in the frame
+		if _, err := configs.LoadProcedure(name); err != nil {
+			return nil, err
+		}
+	}
+	if _, err := server.matrix(); err != nil {
+		return nil, err
+	}
+	if o.Demo {
+		server.desk, err = s.OpenVirtualDesk(o.Speed)
+	} else if o.Rig != "" {
+		server.desk, err = s.OpenDesk(o.Rig)
+	}
+	return server, err
+}
+
+// Serve serves until ctx ends, and then stops any test and waits for its results.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	server := &http.Server{Handler: s.handler(), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
+	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
+	err := server.Serve(listener)
+	if s.desk != nil {
+		s.desk.Close()
+	}
+	if errors.Is(err, http.ErrServerClosed) {
+		return nil
+	}
+	return err
+}
+
+// call is one request, with the station in the units that it asks for.
+type call struct {
+	*http.Request
+	w       http.ResponseWriter
+	station *station.Station
+}
+
+// route answers with JSON, unless it has written its own answer and returns nil.
+type route func(call) (any, error)
+
+func (s *Server) handler() http.Handler {
+	mux := http.NewServeMux()
+	pages, _ := fs.Sub(web, "web") // it is embedded
+	mux.Handle("GET /", http.FileServerFS(pages))
+	for pattern, r := range map[string]route{
+		"GET /api/setup": s.setup, "GET /api/live": s.live, "POST /api/predict": s.predict,
+		"POST /api/test/check": s.onRig(s.check), "POST /api/test/start": s.onRig(s.start), "POST /api/test/stop": s.stop,
+		"POST /api/test/hold": s.onTest((*station.Test).Hold), "POST /api/test/resume": s.onTest((*station.Test).Resume),
+		"POST /api/test/note": s.note, "POST /api/rig/zero": s.onRig(s.zero), "POST /api/rig/shunt": s.onRig(s.shunt),
+		"POST /api/rig/unplug": s.onRig(s.unplug),
+		"GET /api/runs":        runs, "GET /api/runs/{run}": onRun(show), "GET /api/runs/{run}/curve": onRun(curve),
+		"GET /api/runs/{run}/{file}": onRun(download), "POST /api/runs/{run}/amend": onRun(amend),
+		"POST /api/runs/{run}/reprocess": onRun(reprocess), "POST /api/import": s.importFile,
+		"GET /api/campaign": campaign, "GET /api/campaign/{file}": downloadCampaign,
+	} {
+		mux.HandleFunc(pattern, func(w http.ResponseWriter, req *http.Request) {
+			st := *s.station
+			if system, err := units.ParseSystem(req.URL.Query().Get("units")); err == nil {
+				st.Units.System = system
+			}
+			if answer, err := r(call{req, w, &st}); err != nil {
+				fail(w, statusOf(err), err)
+			} else if answer != nil {
+				reply(w, http.StatusOK, answer)
+			}
+		})
+	}
+	return s.guard.around(mux)
+}
+
+// conflict is a command that the state of the rig does not allow.
+type conflict struct {
+	error
+	findings view.Findings
+}
+
+func statusOf(err error) int {
+	_, tooLarge := errors.AsType[*http.MaxBytesError](err)
+	_, conflicting := errors.AsType[conflict](err)
+	switch {
+	case tooLarge:
+		return http.StatusRequestEntityTooLarge
+	case errors.Is(err, storage.ErrNotFound):
+		return http.StatusNotFound
+	case station.IsBadInput(err):
+		return http.StatusBadRequest
+	case conflicting:
+		return http.StatusConflict
+	}
+	return http.StatusInternalServerError
+}
+
+func (c conflict) Unwrap() error { return c.error }
+
+func fail(w http.ResponseWriter, status int, err error) {
+	answer, fields := map[string]any{"error": err.Error()}, map[string]string{}
+	for _, mistake := range slices.Backward(station.Mistakes(err)) {
+		fields[mistake.Key], answer["fields"] = mistake.Problem, fields
+	}
+	if c, ok := errors.AsType[conflict](err); ok && c.findings != nil {
+		answer["findings"] = c.findings
+	}
+	reply(w, status, answer)
+}
+
+func reply(w http.ResponseWriter, status int, answer any) {
+	data, err := json.Marshal(answer)
+	if err != nil {
+		status, data = http.StatusInternalServerError, []byte(`{"error": "the answer could not be encoded"}`)
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_, _ = w.Write(data) // a viewer that has gone needs no answer
+}
+
+// body reads a JSON request. An empty one is an empty object.
+func (c call) body(into any) error {
+	in := json.NewDecoder(http.MaxBytesReader(c.w, c.Body, 1<<20))
+	in.DisallowUnknownFields()
+	if err := in.Decode(into); err != nil && !errors.Is(err, io.EOF) {
+		return station.BadInput("the request is not the JSON that this route takes: %w", err)
+	}
+	return nil
+}
+
+// withTables adds the tables that the page shows, when it asks with ?tables.
+func (c call) withTables(data any, tables func() []view.Table) any {
+	if !c.URL.Query().Has("tables") {
+		return data
+	}
+	return map[string]any{"data": data, "tables": view.Filled(tables()...)}
+}
+
+var done = map[string]bool{"ok": true}

@@ -1,0 +1,116 @@
+package console
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"errors"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/sliprig/sliprig/internal/station"
+)
+
+// guard decides who may look and who may command. A page of another site can
+// send requests here from the operator's own browser, or point its own name at
+// this address, so the origin and the host are checked before anything else.
+type guard struct {
+	token, viewToken string // empty if none is needed
+	loopback         bool
+	hosts            []string
+	base             string
+}
+
+const cookieName = "sliprig-token"
+
+func newGuard(o Options, address net.Addr) (guard, error) {
+	host, port, err := net.SplitHostPort(address.String())
+	ip := net.ParseIP(host)
+	g := guard{loopback: ip.IsLoopback(), hosts: append([]string{"localhost"}, o.Hosts...)}
+	if name, err := os.Hostname(); err == nil && !g.loopback {
+		if g.hosts = append(g.hosts, name, name+".local"); ip.IsUnspecified() {
+			host = name
+		}
+	}
+	if g.base = "http://" + net.JoinHostPort(host, port) + "/"; !g.loopback || o.Token != "" || o.ViewToken != "" {
+		g.token, g.viewToken = cmp.Or(o.Token, rand.Text()), cmp.Or(o.ViewToken, rand.Text())
+		if g.token == g.viewToken {
+			err = station.BadInput("--token and --view-token are the same, so onlookers could command; make them differ")
+		}
+	}
+	return g, err
+}
+
+// Links gives the addresses for the operator and for onlookers.
+func (s *Server) Links() (operate, look string) {
+	if g := s.guard; g.token != "" {
+		return g.base + "?token=" + url.QueryEscape(g.token), g.base + "?token=" + url.QueryEscape(g.viewToken)
+	}
+	return s.guard.base, s.guard.base
+}
+
+func (g guard) knownHost(hostport string) bool {
+	host := (&url.URL{Host: hostport}).Hostname()
+	if ip := net.ParseIP(host); ip != nil {
+		return ip.IsLoopback() || !g.loopback
+	}
+	return slices.ContainsFunc(g.hosts, func(h string) bool { return strings.EqualFold(h, host) })
+}
+
+func foreign(r *http.Request) bool {
+	if origin := r.Header.Get("Origin"); origin != "" {
+		from, err := url.Parse(origin)
+		return err != nil || !strings.EqualFold(from.Host, r.Host)
+	}
+	site := r.Header.Get("Sec-Fetch-Site")
+	link := r.Method == http.MethodGet && r.URL.Path == "/" // a link to the page itself does nothing
+	return site != "" && site != "same-origin" && site != "none" && !link
+}
+
+type viewOnlyKey struct{}
+
+func viewOnly(r *http.Request) bool { return r.Context().Value(viewOnlyKey{}) != nil }
+
+func same(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }
+
+func tokenOf(r *http.Request) string {
+	token := cmp.Or(strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer "), r.URL.Query().Get("token"))
+	if cookie, err := r.Cookie(cookieName); token == "" && err == nil {
+		token, _ = url.QueryUnescape(cookie.Value)
+	}
+	return token
+}
+
+func (g guard) around(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Content-Security-Policy", "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'")
+		h.Set("X-Content-Type-Options", "nosniff")
+		h.Set("Referrer-Policy", "same-origin")
+		h.Set("Cache-Control", "no-store")
+		token, reads := tokenOf(r), r.Method == http.MethodGet || r.Method == http.MethodHead
+		onlooker := g.token != "" && same(token, g.viewToken)
+		switch {
+		case !g.knownHost(r.Host):
+			fail(w, http.StatusForbidden, errors.New("this console is not known by that name; use its address, or start it with --host NAME"))
+		case foreign(r):
+			fail(w, http.StatusForbidden, errors.New("requests from other sites are refused"))
+		case g.token != "" && !onlooker && !same(token, g.token):
+			fail(w, http.StatusUnauthorized, errors.New("this console needs a token; use the link that it printed when it started"))
+		case onlooker && !reads:
+			fail(w, http.StatusForbidden, errors.New("this token may only look"))
+		case reads && r.URL.Path == "/" && r.URL.Query().Has("token"): // keep it out of the address bar
+			http.SetCookie(w, &http.Cookie{Name: cookieName, Value: url.QueryEscape(token), Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode})
+			http.Redirect(w, r, "/", http.StatusSeeOther)
+		case onlooker:
+			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), viewOnlyKey{}, true)))
+		default:
+			next.ServeHTTP(w, r)
+		}
+	})
+}

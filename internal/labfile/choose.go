@@ -1,0 +1,284 @@
+package labfile
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sliprig/sliprig/daq/units"
+)
+
+// Choice is the columns that play each role. Their units are known ones.
+type Choice struct {
+	Load, Slip, Strain []*Column
+	Time               *Column
+	Warnings           []string
+}
+
+type role struct {
+	name, several string
+	kind          units.Kind
+	rank          func(*Column) int
+}
+
+var (
+	loadRole   = role{"load", " (repeat it to sum)", units.Force, loadRank}
+	slipRole   = role{"slip", " (repeat it to average)", units.Length, slipRank}
+	strainRole = role{"strain", " (repeat it to average)", units.Ratio, strainRank}
+	timeRole   = role{"time", "", units.Time, timeRank}
+)
+
+// Choose finds the load, slip, strain and time, and gives each column its times.
+// A table that plainly has no load is an error only if one is needed. name is the
+// file's, for messages.
+func (t *Table) Choose(name string, o Options, needLoad bool) (Choice, error) {
+	c, err := t.choose(o, needLoad)
+	if err != nil {
+		return c, named(problem(0, "%v. Its columns:%s", err, t.listing()), name)
+	}
+	t.distinguish()
+	if c.Time != nil {
+		t.applyTime(&c)
+	}
+	return c, nil
+}
+
+func (t *Table) choose(o Options, needLoad bool) (c Choice, err error) {
+	if !slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.Header != "" || c.Unit != "" }) && len(o.Load) == 0 {
+		return c, fmt.Errorf("it has no headings; name the columns with --load COL and --slip COL, and their units with --load-unit and --slip-unit")
+	}
+	if c.Load, err = t.find(loadRole, o.Load, o.LoadUnit, &c); err != nil {
+		return c, err
+	}
+	if len(c.Load) == 0 && needLoad {
+		return c, fmt.Errorf("no column is plainly a load; name one with --load COL, and its unit with --load-unit")
+	}
+	if len(o.Strain) > 0 || o.Coupon && len(c.Load) > 0 {
+		if c.Strain, err = t.find(strainRole, o.Strain, o.StrainUnit, &c); err != nil {
+			return c, err
+		}
+	}
+	if len(o.Slip) > 0 || len(c.Load) > 0 && len(c.Strain) == 0 {
+		if c.Slip, err = t.find(slipRole, o.Slip, o.SlipUnit, &c); err != nil {
+			return c, err
+		}
+	}
+	if len(c.Strain) == 0 && len(o.Strain) == 0 && len(c.Load) > 0 {
+		// Kept if it is plain, in case the run is later amended to a coupon.
+		c.Strain, _ = t.find(strainRole, nil, "", &Choice{Load: c.Load, Slip: c.Slip})
+	}
+	return c, t.findTime(o, &c)
+}
+
+func (t *Table) find(r role, picked []string, unit string, c *Choice) (found []*Column, err error) {
+	if slices.Equal(picked, []string{"none"}) {
+		return nil, nil
+	}
+	for _, name := range picked {
+		column, err := t.column(name)
+		if err != nil {
+			return nil, fmt.Errorf("--%s %w", r.name, err)
+		}
+		if slices.Contains(slices.Concat(found, c.Load, c.Slip, c.Strain), column) {
+			return nil, fmt.Errorf("--%s names %q, which is already taken", r.name, column.Name)
+		}
+		found = append(found, column)
+	}
+	if len(picked) == 0 {
+		if found, err = t.guess(r, c); err != nil {
+			return nil, err
+		}
+	}
+	for _, column := range found {
+		if err := settleUnit(column, r, unit, c); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+// guess takes the one column that is most plainly of the role.
+func (t *Table) guess(r role, c *Choice) ([]*Column, error) {
+	var best, others []*Column
+	top := 1
+	for _, column := range t.Columns {
+		rank := r.rank(column)
+		if rank == 0 || slices.Contains(slices.Concat(c.Load, c.Slip, c.Strain), column) || idle(column.Values) {
+			continue
+		}
+		if rank > top {
+			best, others, top = nil, append(others, best...), rank
+		}
+		if rank == top {
+			best = append(best, column)
+		} else {
+			others = append(others, column)
+		}
+	}
+	if len(best) > 1 && r.name != "time" {
+		return nil, fmt.Errorf("%s could each be the %s; choose with --%[2]s COL%s, or --%[2]s none", quoted(best), r.name, r.several)
+	}
+	if len(best) == 1 && r.name != "time" && len(others) > 0 {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the %s is taken from %q, not %s; --%[1]s chooses another", r.name, best[0].Name, quoted(others)))
+	}
+	if len(best) == 1 && r.name == "slip" && top == machineRank {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("%q is the machine's travel, which includes stretch of the frame and plates as well as slip", best[0].Name))
+	}
+	return best[:min(1, len(best))], nil
+}
+
+// idle reports whether a column never changes, as an unused input or a dimension does not.
+func idle(values []float64) bool {
+	first := slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })
+	return first < 0 || len(values) > 1 && !slices.ContainsFunc(values[first:], func(v float64) bool { return v != values[first] && !math.IsNaN(v) })
+}
+
+func settleUnit(column *Column, r role, flag string, c *Choice) error {
+	own, known := units.Lookup(column.Unit)
+	if flag != "" {
+		given, ok := units.Lookup(flag)
+		if flag == "1" && r.kind == units.Ratio {
+			given, ok = units.Lookup("mm/mm")
+		}
+		if !ok || given.Kind != r.kind {
+			return fmt.Errorf("--%s-unit is %q; give %s", r.name, flag, r.kind.Describe())
+		}
+		if known && own != given {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%q is marked %s, but is read as %s because --%s-unit says so", column.Name, column.Unit, given.Symbol, r.name))
+		}
+		own, known = given, true
+	}
+	switch {
+	case !known && column.Unit != "":
+		return fmt.Errorf("the unit %q of %q is not known; give --%s-unit, %s", column.Unit, column.Name, r.name, r.kind.Describe())
+	case !known:
+		return fmt.Errorf("%q has no unit; give --%s-unit, %s", column.Name, r.name, r.kind.Describe())
+	case own.Kind != r.kind:
+		return fmt.Errorf("%q is in %s, which does not suit a %s; check --%[3]s, or give --%[3]s-unit", column.Name, column.Unit, r.name)
+	}
+	column.Unit = own.Symbol
+	return nil
+}
+
+func (t *Table) findTime(o Options, c *Choice) error {
+	var picked []string
+	if o.Time != "" {
+		picked = []string{o.Time}
+	} else if len(t.Columns) > 0 && t.Columns[0].Time != nil {
+		return nil
+	}
+	found, err := t.find(timeRole, picked, o.TimeUnit, c)
+	if err != nil && o.Time == "" && o.TimeUnit == "" { // only the slip rate needs it
+		c.Warnings = append(c.Warnings, "no time is used, since "+err.Error())
+		return nil
+	}
+	if len(found) > 0 {
+		c.Time = found[0]
+	}
+	return err
+}
+
+// applyTime gives the time column to the columns of its length. Channels of
+// several devices, which never share a row, each keep their own rows alone.
+func (t *Table) applyTime(c *Choice) {
+	times, scale := c.Time.Values, units.Scale(c.Time.Unit)
+	if scale != 1 {
+		times = slices.Clone(times)
+		for i := range times {
+			times[i] *= scale
+		}
+	}
+	if slices.ContainsFunc(times, func(v float64) bool { return !(math.Abs(v) < 9e9) }) {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("no time is used, since some rows have none in %q", c.Time.Name))
+		c.Time = nil
+		return
+	}
+	sorted := slices.IsSorted(times)
+	for _, column := range t.Columns {
+		if len(column.Values) != len(times) {
+			continue
+		}
+		if column.Time = times; sorted && interleaved(column.Values) {
+			column.Time = nil
+			kept := column.Values[:0]
+			for i, v := range column.Values {
+				if !math.IsNaN(v) {
+					kept, column.Time = append(kept, v), append(column.Time, times[i])
+				}
+			}
+			column.Values = kept
+		}
+	}
+}
+
+// interleaved reports whether a column's empty cells are a pattern, not dropouts.
+func interleaved(values []float64) bool {
+	filled, breaks := 0, 0
+	for i, v := range values {
+		if !math.IsNaN(v) {
+			if filled++; i > 0 && math.IsNaN(values[i-1]) {
+				breaks++
+			}
+		}
+	}
+	return breaks >= 5 && 8*breaks > filled
+}
+
+// column finds a column by its number, heading or name.
+func (t *Table) column(name string) (*Column, error) {
+	number, _ := strconv.Atoi(name)
+	fold := func(s string) string { return strings.Join(strings.Fields(strings.ToLower(s)), " ") }
+	for _, match := range []func(*Column) bool{
+		func(c *Column) bool { return c.Number == number },
+		func(c *Column) bool { return c.Header == name || c.Name == name },
+		func(c *Column) bool {
+			short, _ := SplitUnit(name)
+			path := "/'" + strings.Replace(c.Name, "/", "'/'", 1) + "'" // as TDMS writes it
+			return slices.Contains([]string{fold(c.Header), fold(c.Name), fold(path)}, fold(name)) || fold(c.Name) == fold(short)
+		},
+	} {
+		found := slices.DeleteFunc(slices.Clone(t.Columns), func(c *Column) bool { return !match(c) })
+		if len(found) > 1 {
+			return nil, fmt.Errorf("%q fits %d columns; give a number", name, len(found))
+		} else if len(found) == 1 {
+			return found[0], nil
+		}
+	}
+	return nil, fmt.Errorf("%q is not a column of numbers", name)
+}
+
+// distinguish makes the columns' names differ.
+func (t *Table) distinguish() {
+	taken := map[string]bool{}
+	for _, c := range t.Columns {
+		for taken[c.Name] {
+			c.Name = fmt.Sprintf("%s #%d", c.Name, c.Number)
+		}
+		taken[c.Name] = true
+	}
+}
+
+func quoted(columns []*Column) string {
+	var names []string
+	for _, c := range columns[:min(len(columns), 12)] {
+		names = append(names, strconv.Quote(c.Name))
+	}
+	return strings.Join(names, ", ")
+}
+
+func (t *Table) listing() string {
+	var b strings.Builder
+	for _, c := range t.Columns[:min(len(t.Columns), 60)] {
+		low, high := math.Inf(1), math.Inf(-1)
+		for _, v := range c.Values {
+			if !math.IsNaN(v) {
+				low, high = min(low, v), max(high, v)
+			}
+		}
+		fmt.Fprintf(&b, "\n  %2d  %s [%s]: %.5g to %.5g", c.Number, c.Name, cmp.Or(c.Unit, "no unit"), low, high)
+	}
+	return b.String()
+}

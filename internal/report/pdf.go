@@ -1,0 +1,308 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+
+	"codeberg.org/go-fonts/dejavu/dejavusans"
+	"codeberg.org/go-fonts/dejavu/dejavusansbold"
+	"codeberg.org/go-pdf/fpdf"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+// The page is as wide as A4 and as tall as US Letter, so it prints on either. In points.
+const (
+	typeface              = "dejavu"
+	pageWidth, pageHeight = 595.0, 792.0
+	margin                = 42.0
+	textWidth             = pageWidth - 2*margin
+	pageBottom            = pageHeight - 50
+	cellPadding           = 4.0
+)
+
+func newPDF(width, height float64) *fpdf.Fpdf {
+	pdf := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: width, Ht: height}})
+	pdf.AddUTF8FontFromBytes(typeface, "", slices.Clone(dejavusans.TTF)) // the library writes into what it is given
+	pdf.SetAutoPageBreak(false, 0)
+	pdf.SetCreator("sliprig", true)
+	return pdf
+}
+
+// printable keeps to what the PDF library can set: one line, in the basic plane.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case unicode.IsControl(r):
+			return ' '
+		case r >= 0xFFFE:
+			return unicode.ReplacementChar
+		}
+		return r
+	}, norm.NFC.String(text))
+}
+
+// page lays blocks out down the pages.
+type page struct {
+	*fpdf.Fpdf
+	y    float64
+	size float64
+}
+
+func (d *Document) writePDF(out io.Writer) error {
+	p := &page{Fpdf: newPDF(pageWidth, pageHeight)}
+	p.AddUTF8FontFromBytes(typeface, "B", slices.Clone(dejavusansbold.TTF))
+	p.SetTitle(printable(d.Title), true)
+	p.SetFooterFunc(func() {
+		footer := fmt.Sprint("page ", p.PageNo())
+		if d.Simulated {
+			footer = "SIMULATED · " + footer
+		}
+		p.SetFont(typeface, "", 7.5)
+		p.SetTextColor(90, 90, 90)
+		p.Text(margin, pageHeight-28, p.wrap(d.Title, textWidth-130)[0])
+		p.Text(pageWidth-margin-p.GetStringWidth(footer), pageHeight-28, footer)
+	})
+	p.room(pageHeight)
+	p.paragraph(d.Title, "B", 17, 0)
+	p.paragraph(d.Subtitle, "", 9, 90)
+	p.y += 4
+	for _, notice := range d.Notices {
+		p.box([]string{notice}, "B")
+	}
+	for i, b := range d.Blocks {
+		switch {
+		case b.NewPage:
+			if p.PageNo() == 1 {
+				p.room(pageHeight)
+			}
+		case b.Heading != "":
+			p.room(34 + d.Blocks[i+1].least())
+			p.y += 8
+			p.paragraph(b.Heading, "B", 12, 0)
+			p.rule(0.8, 60)
+			p.y += 4
+		case b.Table != nil:
+			p.room(b.least())
+			p.table(b.Table)
+		case b.Figures != nil:
+			p.room(b.least())
+			p.figures(b.Figures)
+		case b.Warnings != nil:
+			p.box(b.Warnings, "")
+		default:
+			p.paragraph(b.Text, "", 8.5, 50)
+			p.y += 4
+		}
+	}
+	return p.Output(out)
+}
+
+// least is the height that a block needs before it may start on a page.
+func (b Block) least() float64 {
+	switch {
+	case b.Figures != nil:
+		_, height := b.Figures[0].size()
+		return float64(height) + 30
+	case b.Table != nil:
+		return 34 + 14*float64(min(len(b.Table.Rows), 6))
+	}
+	return 30
+}
+
+// room starts a page unless this one has the height left, and says if it did.
+func (p *page) room(height float64) bool {
+	if p.PageNo() > 0 && (p.y+height <= pageBottom || p.y == margin) {
+		return false
+	}
+	p.AddPage()
+	p.y = margin
+	return true
+}
+
+func (p *page) font(style string, size float64, grey int) {
+	p.SetFont(typeface, style, size)
+	p.SetTextColor(grey, grey, grey)
+	p.size = size
+}
+
+func (p *page) rule(width float64, grey int) {
+	p.SetDrawColor(grey, grey, grey)
+	p.SetLineWidth(width)
+	p.Line(margin, p.y, margin+textWidth, p.y)
+}
+
+// wrap breaks text into lines: between words, or within one that is too long.
+func (p *page) wrap(text string, width float64) []string {
+	lines := []string{""}
+	for _, word := range strings.Fields(printable(text)) {
+		last := &lines[len(lines)-1]
+		if joined := strings.TrimSpace(*last + " " + word); p.GetStringWidth(joined) <= width {
+			*last = joined
+			continue
+		}
+		if *last != "" {
+			lines = append(lines, "")
+		}
+		for _, r := range word {
+			if last = &lines[len(lines)-1]; *last != "" && p.GetStringWidth(*last+string(r)) > width {
+				lines = append(lines, string(r))
+			} else {
+				*last += string(r)
+			}
+		}
+	}
+	return lines
+}
+
+// line sets one line with its top at y, and symbols with their subscripts.
+func (p *page) line(x, y float64, text string) {
+	y += p.size
+	for {
+		at := symbol.FindStringIndex(text)
+		if at == nil {
+			p.Text(x, y, text)
+			return
+		}
+		before, sub := text[:at[0]+1], text[at[1]-1:at[1]]
+		p.Text(x, y, before)
+		x += p.GetStringWidth(before)
+		p.SetFontSize(0.75 * p.size)
+		p.Text(x, y+0.2*p.size, sub)
+		x, text = x+p.GetStringWidth(sub), text[at[1]:]
+		p.SetFontSize(p.size)
+	}
+}
+
+func (p *page) paragraph(text, style string, size float64, grey int) {
+	p.font(style, size, grey)
+	for _, line := range p.wrap(text, textWidth) {
+		p.room(1.35 * size)
+		p.line(margin, p.y, line)
+		p.y += 1.35 * size
+	}
+}
+
+func (p *page) box(texts []string, style string) {
+	p.font(style, 8.5, 0)
+	for _, text := range texts {
+		if style == "" {
+			text = "Warning: " + text
+		}
+		for _, line := range p.wrap(text, textWidth-16) {
+			p.room(13)
+			p.SetFillColor(253, 240, 220)
+			p.Rect(margin, p.y, textWidth, 13.2, "F")
+			p.SetFillColor(213, 94, 0)
+			p.Rect(margin, p.y, 3, 13.2, "F")
+			p.line(margin+9, p.y+1, line)
+			p.y += 13
+		}
+	}
+	p.y += 5
+}
+
+func (p *page) figures(row []*Figure) {
+	bottom := p.y
+	for i, f := range row {
+		width, height := f.size()
+		left := margin + float64(i)*(textWidth-float64(width))
+		f.draw(newPDFCanvas(p.Fpdf, left, p.y+2, width, height))
+		p.font("", 7.5, 70)
+		y := p.y + float64(height) + 3
+		for _, line := range p.wrap(f.Caption, float64(width)) {
+			p.line(left, y, line)
+			y += 10
+		}
+		bottom = max(bottom, y)
+	}
+	p.y = bottom + 6
+}
+
+// widths gives each column what it needs. Where the page is too narrow for that,
+// the widest ones share what is left, and wrap.
+func (p *page) widths(t *view.Table, size float64) (widths []float64, wraps bool) {
+	widths = make([]float64, len(t.Rows[0]))
+	measure := func(style string, rows ...[]string) {
+		p.font(style, size, 0)
+		for _, row := range rows {
+			for c, cell := range row {
+				widths[c] = max(widths[c], p.GetStringWidth(printable(cell))+2*cellPadding+0.5)
+			}
+		}
+	}
+	measure("B", t.Head)
+	measure("", t.Rows...)
+	left, widest := textWidth, textWidth
+	for i, w := range slices.Sorted(slices.Values(widths)) {
+		if share := left / float64(len(widths)-i); w > share {
+			widest, wraps = share, true
+			left = 0
+			break
+		}
+		left -= w
+	}
+	for c := range widths {
+		if widths[c] = min(widths[c], widest); t.Head != nil {
+			widths[c] += left / float64(len(widths))
+		}
+	}
+	if t.Head == nil && len(widths) == 2 {
+		widths[0] += min(left, max(0, 150-widths[0]))
+		widths[1] = textWidth - widths[0]
+	}
+	return widths, wraps
+}
+
+func (p *page) table(t *view.Table) {
+	if t.Title != "" {
+		p.y += 3
+		p.paragraph(t.Title, "B", 9.5, 0)
+		p.y++
+	}
+	size := 8.5
+	widths, wraps := p.widths(t, size)
+	if wraps && len(widths) > 4 {
+		size = 7
+		widths, _ = p.widths(t, size)
+	}
+	right := rightAligned(t)
+	var row func(cells []string, style string)
+	row = func(cells []string, style string) {
+		p.font(style, size, 0)
+		wrapped, lines := make([][]string, len(cells)), 1
+		for c, cell := range cells {
+			wrapped[c] = p.wrap(cell, widths[c]-2*cellPadding)
+			lines = max(lines, len(wrapped[c]))
+		}
+		for n := range lines {
+			if p.room(1.3*size*float64(min(lines-n, 6))+3) && t.Head != nil && style == "" {
+				row(t.Head, "B")
+				p.font(style, size, 0)
+			}
+			x := margin
+			for c, cell := range wrapped {
+				if n < len(cell) && right[c] {
+					p.line(x+widths[c]-cellPadding-p.GetStringWidth(cell[n]), p.y+1.5, cell[n])
+				} else if n < len(cell) {
+					p.line(x+cellPadding, p.y+1.5, cell[n])
+				}
+				x += widths[c]
+			}
+			p.y += 1.3 * size
+		}
+		p.y += 3
+		p.rule(0.4, map[string]int{"": 215, "B": 90}[style])
+	}
+	if t.Head != nil {
+		row(t.Head, "B")
+	}
+	for _, cells := range t.Rows {
+		row(cells, "")
+	}
+	p.y += 6
+}

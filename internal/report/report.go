@@ -1,0 +1,131 @@
+// Package report writes specimen and campaign reports. One Document describes
+// the content, and is rendered as self-contained HTML or as PDF.
+package report
+
+import (
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+// Document is a report's content.
+type Document struct {
+	Title, Subtitle string
+	Notices         []string // shown above all else
+	Simulated       bool     // marked on every page and figure
+	Blocks          []Block
+}
+
+// Block is one piece of a report. It has one of these.
+type Block struct {
+	Heading  string
+	Text     string
+	Warnings []string
+	Table    *view.Table
+	Figures  []*Figure // side by side
+	NewPage  bool
+}
+
+func (d *Document) text(format string, args ...any) {
+	d.Blocks = append(d.Blocks, Block{Text: fmt.Sprintf(format, args...)})
+}
+
+func (d *Document) warnings(all []view.Warning) {
+	var texts []string
+	for _, w := range all {
+		texts = append(texts, w.Message)
+	}
+	if texts != nil {
+		d.Blocks = append(d.Blocks, Block{Warnings: texts})
+	}
+}
+
+func (d *Document) tables(tables ...view.Table) {
+	for _, t := range view.Filled(tables...) {
+		d.Blocks = append(d.Blocks, Block{Table: &t})
+	}
+}
+
+// figures adds those that have something to show, so many to a row.
+func (d *Document) figures(perRow int, figures ...*Figure) {
+	var row *Block
+	for _, f := range figures {
+		if f == nil || f.empty() {
+			continue
+		}
+		if f.simulated, f.share = d.Simulated, perRow; row == nil || len(row.Figures) == perRow {
+			d.Blocks = append(d.Blocks, Block{})
+			row = &d.Blocks[len(d.Blocks)-1]
+		}
+		row.Figures = append(row.Figures, f)
+	}
+}
+
+// section adds a heading and what fill adds, or nothing if that is nothing.
+func (d *Document) section(heading string, fill func()) {
+	d.Blocks = append(d.Blocks, Block{Heading: heading})
+	n := len(d.Blocks)
+	if fill(); len(d.Blocks) == n {
+		d.Blocks = d.Blocks[:n-1]
+	}
+}
+
+// Figures lists the document's figures.
+func (d *Document) Figures() (all []*Figure) {
+	for _, b := range d.Blocks {
+		all = append(all, b.Figures...)
+	}
+	return all
+}
+
+// FormatError is a file ending or a figure's name that cannot be written.
+type FormatError string
+
+func (e FormatError) Error() string { return string(e) }
+
+// Write renders the document for a file ending, .html or .pdf. With the name of
+// a figure it renders that alone, as .svg, .pdf or .png.
+func (d *Document) Write(out io.Writer, ending, figure string) (err error) {
+	defer func() {
+		if r := recover(); r != nil { // a report must never take a run down with it
+			err = fmt.Errorf("the report could not be drawn: %v", r)
+		}
+	}()
+	ending = strings.ToLower(ending)
+	switch {
+	case figure == "" && (ending == ".html" || ending == ".htm"):
+		return d.writeHTML(out)
+	case figure == "" && ending == ".pdf":
+		return d.writePDF(out)
+	case ending != ".svg" && ending != ".png" && ending != ".pdf":
+		return FormatError("end --out with .html or .pdf, or for one --figure with .svg, .pdf or .png")
+	}
+	var names []string
+	for _, f := range d.Figures() {
+		if names = append(names, f.Name); f.Name == figure || figure == "" {
+			return f.writeAlone(out, ending)
+		}
+	}
+	return FormatError(fmt.Sprintf("this report has no figure %q; give --figure one of: %s", figure, strings.Join(names, ", ")))
+}
+
+// symbol matches the symbols that are set with a subscript.
+var symbol = regexp.MustCompile(`\b(?:k_s|C_w|F_u|F_y)\b`)
+
+var numeric = regexp.MustCompile(`^(?:< )?[-−]?\d[\d.]*(?: ± [\d.]+)?(?: [^ ]+)?$`)
+
+// rightAligned reports, for each column of a table with headings, whether it
+// holds numbers. The first column names its row, and never does.
+func rightAligned(t *view.Table) []bool {
+	right := make([]bool, len(t.Rows[0]))
+	for c := 1; c < len(right) && t.Head != nil; c++ {
+		right[c] = t.Head[c] != "Specimen"
+		for _, row := range t.Rows {
+			right[c] = right[c] && (row[c] == "" || numeric.MatchString(row[c]))
+		}
+	}
+	return right
+}

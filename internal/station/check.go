@@ -1,0 +1,167 @@
+package station
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/sliprig/sliprig/daq"
+	"github.com/sliprig/sliprig/daq/modbus"
+	"github.com/sliprig/sliprig/internal/view"
+)
+
+// Check reads every channel for a while and judges the rig. It commands no drive.
+func (b *Bench) Check(span time.Duration) *view.Check {
+	s := b.survey(span, nil)
+	c := &view.Check{Rig: b.Rig.Name, Simulated: b.Rig.Simulated, Devices: b.devices(s.devices, s.span), Findings: view.Findings{}}
+	for i, t := range s.channels {
+		channel := describe(b.Rig.Channels[i])
+		if channel.Quality = t.last.Quality.String(); t.good > 0 {
+			unit := b.Rig.Channels[i].Unit
+			channel.Value, channel.Noise = &view.Number{Value: t.mean, Unit: unit}, &view.Number{Value: t.noise(), Unit: unit}
+		}
+		c.Channels = append(c.Channels, channel)
+	}
+	b.judgeChannels(s, func(string) bool { return true }, &c.Findings)
+	b.judgeRates(s, c.Devices, &c.Findings)
+	b.judgeDrives(&c.Findings)
+	c.Passed = c.Findings.Passed()
+	return c
+}
+
+func describe(c daq.Channel) view.Channel {
+	return view.Channel{Name: c.Name, Device: c.Device, Calibrated: string(c.Sensor.Calibrated), Due: string(c.Sensor.Due), Zeroed: c.Zero != nil, Shunt: c.Shunt != nil}
+}
+
+// judgeChannels finds channels that cannot be read, and calibrations that are
+// overdue. The first are errors only where needed says so.
+func (b *Bench) judgeChannels(s *survey, needed func(channel string) bool, f *view.Findings) {
+	told := map[string]bool{}
+	for i, c := range b.Rig.Channels {
+		t, stats, add := s.channels[i], s.devices[c.Device], f.Warn
+		if needed(c.Name) {
+			add = f.Fail
+		}
+		if due := string(c.Sensor.Due); due != "" && due < time.Now().Format(time.DateOnly) {
+			f.Fail(c.Name, "its calibration was due on %s; renew it with \"sliprig calibrate\"", due)
+		}
+		switch key := fmt.Sprint(c.Device, needed(c.Name)); {
+		case stats.Reads == 0 && stats.Err != nil && t.last.Quality != daq.Refused:
+			if !told[key] {
+				add("device "+c.Device, "%v", stats.Err)
+			}
+			told[key] = true
+		case t.good == 0 && (t.reads > 0 || t.last.Quality != daq.Good):
+			add(c.Name, "%s", remedy(c, t, stats.Err))
+		case t.trouble != daq.Good && stats.Failures == 0:
+			f.Warn(c.Name, "%d of %d readings were %s; check the sensor, its cable and its range", t.reads-t.good, t.reads, t.trouble)
+		case !plausible(c, t.last.Raw) && otherOrder(c, t.last.Raw) != "":
+			f.Warn(c.Name, "its raw reading, %.6g, is unlikely%s", t.last.Raw, otherOrder(c, t.last.Raw))
+		}
+	}
+}
+
+func remedy(c daq.Channel, t tally, deviceErr error) string {
+	switch t.last.Quality {
+	case daq.Refused:
+		for table, base := range map[string]int{"holding": 40001, "input": 30001} {
+			if c.Address >= base && c.Address < base+9999 {
+				return fmt.Sprintf("the device refuses address %d, which looks like a manual's number; try \"table: %s, address: %d\"", c.Address, table, c.Address-base)
+			}
+		}
+		if deviceErr != nil {
+			return deviceErr.Error()
+		}
+		return fmt.Sprintf("the device refuses %s address %d; addresses count from 0, so try %d, or the other table", c.Table, c.Address, max(0, c.Address-1))
+	case daq.OutOfRange:
+		return fmt.Sprintf("its raw reading, %.6g, is out of range; check the sensor's seating and the scale%s", t.last.Raw, otherOrder(c, t.last.Raw))
+	case daq.NotANumber:
+		return "it reads NaN or infinity; check the sensor, and the type and order with \"sliprig probe\""
+	case daq.Overload, daq.Fault:
+		return fmt.Sprintf("the device flags it as %s; check the sensor, its cable and its load", t.last.Quality)
+	default:
+		return "it has not been read; check its device's rate and wiring"
+	}
+}
+
+// plausible reports whether a raw number could come from a converter. Numbers in
+// the wrong byte order are mostly vast or minute.
+func plausible(c daq.Channel, raw float64) bool {
+	if strings.HasPrefix(c.Type, "float") {
+		return raw == 0 || math.Abs(raw) > 1e-12 && math.Abs(raw) < 1e9
+	}
+	return math.Abs(raw) < 1<<24 && (raw == 0 || math.Mod(raw, 1<<16) != 0)
+}
+
+// otherOrder suggests a byte order under which the same bytes make sense.
+func otherOrder(c daq.Channel, raw float64) string {
+	wire, err := modbus.Encode(c.Register, raw)
+	if err != nil || c.Words() == 1 || c.Expression != "" {
+		return ""
+	}
+	for _, order := range []string{"ABCD", "CDAB", "DCBA", "BADC"} {
+		r := c.Register
+		r.Order = order
+		other := modbus.Decode(r, wire)
+		if value, q := c.Converter().Value(other, daq.Good); order != c.Order && q == daq.Good && plausible(c, other) {
+			return fmt.Sprintf("; with \"order: %s\" it would read %.5g %s", order, value, c.Unit)
+		}
+	}
+	return ""
+}
+
+func (b *Bench) judgeRates(s *survey, devices []view.Device, f *view.Findings) {
+	for _, d := range devices {
+		device, _ := b.Rig.Device(d.Name)
+		bus, _ := b.Rig.Bus(d.Bus)
+		subject := "device " + d.Name
+		if d.Reads == 0 {
+			continue
+		}
+		if d.Failures > 0 {
+			f.Warn(subject, "%d of %d reads failed; check the cable, its termination and shield, or raise the bus's timeout", d.Failures, d.Reads+d.Failures)
+		}
+		each, wire := s.devices[d.Name].Busy/time.Duration(d.Reads), modbus.WireTime(bus, device, b.Rig.ChannelsOf(d.Name))
+		short := d.Asked != nil && float64(d.Reads+1) < 0.9*d.Asked.Value*s.span.Seconds()
+		got := fmt.Sprintf("it is read at %.3g Hz", d.Achieved.Value)
+		switch latent := bus.Serial() && each-wire > 8*time.Millisecond && each-wire < 20*time.Millisecond; {
+		case latent && (short || d.Asked == nil):
+			f.Warn(subject, "%s; each read takes %.0f ms where the wire needs %.0f. An FTDI adapter's 16 ms latency timer does that: set it to 1 ms",
+				got, each.Seconds()*1000, wire.Seconds()*1000)
+		case short && wire > device.Rate.Period():
+			f.Warn(subject, "%s, and at %d baud the wire allows %.3g Hz; raise the baud or lower the rate", got, bus.Baud, 1/wire.Seconds())
+		case short:
+			f.Warn(subject, "%s of %.3g asked, and could reach %.3g with its bus to itself; lower the rates on bus %s, or add a bus",
+				got, d.Asked.Value, d.Possible.Value, d.Bus)
+		}
+	}
+}
+
+// judgeDrives finds what weakens a stop.
+func (b *Bench) judgeDrives(f *view.Findings) {
+	for _, a := range b.Rig.Actuators {
+		device, _ := b.Rig.Device(a.Device)
+		bus, _ := b.Rig.Bus(device.Bus)
+		subject := "actuator " + a.Name
+		switch {
+		case a.Heartbeat == nil && device.Watchdog != nil:
+			f.Fail(subject, "its drive has a watchdog but nothing feeds it; add a heartbeat")
+		case a.Heartbeat == nil:
+			f.Warn(subject, "it has no heartbeat, so nothing stops it if this computer dies; add one if the drive has a watchdog")
+		case device.Watchdog == nil:
+			f.Warn(subject, "nothing tells whether its drive's watchdog is armed; see that it is, or describe it under the device's watchdog")
+		}
+		if sharesLine(bus) {
+			f.Warn(subject, "it shares a serial line, where a stop may wait up to %v for a read to time out; a line of its own avoids that",
+				bus.Timeout+bus.QuietPeriod())
+		}
+		if a.Stroke == "" && len(b.Rig.Actuators) > 1 {
+			f.Warn(subject, "it has no stroke channel, so the actuators are not kept level; add \"stroke: CHANNEL\"")
+		}
+	}
+}
+
+// sharesLine reports whether a drive's commands go on the same wire as the reads.
+// Behind a gateway that is so too, and a second connection would collide there.
+func sharesLine(bus daq.Bus) bool { return bus.Protocol != daq.ModbusTCP }

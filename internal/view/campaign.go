@@ -1,0 +1,237 @@
+package view
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sliprig/sliprig/analysis"
+	"github.com/sliprig/sliprig/analysis/campaign"
+	"github.com/sliprig/sliprig/storage"
+)
+
+// Campaign is a programme's statistics. Each group and series is an object with
+// its name, and its statistics under the results' keys.
+type Campaign struct {
+	Simulated bool      `json:"simulated"`
+	Groups    []Object  `json:"groups"`
+	Series    []Object  `json:"series"`
+	All       Object    `json:"all"`
+	Lots      []Lot     `json:"lots"`
+	Runs      []*Run    `json:"runs"`
+	Excluded  []*Run    `json:"excluded"`
+	Warnings  []Warning `json:"warnings"`
+
+	units          Units
+	groups, series []campaign.Set
+	whole          campaign.Set
+}
+
+// Stats describes a sample. SD and CV are absent for fewer than two.
+type Stats struct {
+	N        int      `json:"n"`
+	Mean     Number   `json:"mean"`
+	SD       *Number  `json:"sd,omitempty"`
+	CV       *Number  `json:"cv,omitempty"`
+	Outliers []string `json:"outliers,omitempty"`
+}
+
+// Lot is the pooled pretension tests of a bolt lot.
+type Lot struct {
+	Name       string `json:"name"`
+	Pretension Stats  `json:"pretension"`
+}
+
+func (u Units) stats(s campaign.Stats) Stats {
+	v := Stats{N: s.N, Mean: u.Number(analysis.Quantity{Value: s.Mean, Unit: s.Unit}), Outliers: s.Outliers}
+	if s.N > 1 && s.Mean != 0 {
+		v.SD, v.CV = new(u.Number(analysis.Quantity{Value: s.SD, Unit: s.Unit})), &Number{Value: s.CV()}
+	}
+	return v
+}
+
+func (s Stats) cells() []string {
+	if s.SD == nil {
+		return []string{fmt.Sprint(s.N), s.Mean.String(), "", ""}
+	}
+	return []string{fmt.Sprint(s.N), s.Mean.String(), s.SD.String(), fmt.Sprintf("%.1f %%", 100*s.CV.Value)}
+}
+
+// Campaign words a campaign. runs has each entry's run, and the excluded ones.
+// curves adds each series' mean curve.
+func (u Units) Campaign(c *campaign.Campaign, runs []storage.Run, ref campaign.Reference, curves bool) *Campaign {
+	v := &Campaign{Groups: []Object{}, Series: []Object{}, Lots: []Lot{}, Runs: []*Run{}, Excluded: []*Run{}, Warnings: []Warning{},
+		units: u, groups: c.Groups(ref), series: c.Series(ref), whole: c.All()}
+	byID := map[int64]storage.Run{}
+	for _, run := range runs {
+		if byID[run.ID], v.Simulated = run, run.Simulated; run.Excluded != "" {
+			v.Excluded = append(v.Excluded, u.Summary(run, nil))
+		}
+	}
+	for _, e := range c.Entries {
+		row := u.Summary(byID[e.Run], e.Result)
+		row.Predictions, row.PretensionSource = u.Models(c.Predict(e.Specimen), e.Result), e.Result.PretensionSource
+		v.Runs = append(v.Runs, row)
+	}
+	for _, set := range v.groups {
+		v.Groups = append(v.Groups, v.object(set, "group"))
+	}
+	for _, set := range v.series {
+		o := v.object(set, "series")
+		if curves {
+			o = append(o, Member{"mean_curve", u.curve(campaign.MeanCurve(set.Entries))})
+		}
+		v.Series = append(v.Series, o)
+	}
+	v.All = v.object(v.whole, "")
+	for _, name := range slices.Sorted(maps.Keys(c.Lots)) {
+		lot := c.Lots[name]
+		v.Lots = append(v.Lots, Lot{name, u.stats(campaign.Stats{N: lot.Tests, Mean: float64(lot.Mean), SD: float64(lot.SD), Unit: "N"})})
+	}
+	return v
+}
+
+func (u Units) curve(loads []float64) []Object {
+	points := []Object{}
+	for k, load := range loads {
+		points = append(points, Object{{"slip", u.Length(analysis.ProfileSlip(k))}, {"load", u.Force(load)}})
+	}
+	return points
+}
+
+// object also notes the set's outliers and missing replicates among the warnings.
+func (v *Campaign) object(set campaign.Set, kind string) Object {
+	o, models := Object{{"name", set.Name}}, Object{}
+	flag := func(s campaign.Stats, what string) {
+		if kind != "" && len(s.Outliers) > 0 && (set.Name != campaign.Ungrouped || kind == "group") {
+			v.Warnings = append(v.Warnings, Warning{"outlier", fmt.Sprintf("%s %s: %s stands out in %s; it stays in unless a person excludes it",
+				kind, set.Name, strings.Join(s.Outliers, ", "), what)})
+		}
+	}
+	for _, l := range labels {
+		if s, ok := set.Stats[l.key]; ok {
+			o = append(o, Member{string(l.key), v.units.stats(s)})
+			if !slices.Contains([]analysis.Key{analysis.SlipLoad, analysis.CapacityAtLimit, analysis.PeakLoad}, l.key) ||
+				kind == "series" && l.key == campaign.KindOf(set.Entries[0].Specimen).Strength() {
+				flag(s, string(l.key))
+			}
+		}
+	}
+	for _, m := range set.Models {
+		models = append(models, Member{m.Model, Object{{"ratio", v.units.stats(m.Ratio)}, {"test", v.units.stats(m.Test)}, {"predicted", v.units.stats(m.Predicted)}}})
+	}
+	o = append(o, Member{"models", models})
+	if z := set.ZTest; z != nil && kind != "" {
+		o = append(o, Member{"z_test", Object{{"reference", Number{Value: z.Mean}}, {"sd", Number{Value: z.SD}}, {"z", Number{Value: z.Z}}, {"p", Number{Value: z.P}}}})
+	}
+	if set.NeedsThird {
+		o = append(o, Member{"needs_third_replicate", true})
+		v.Warnings = append(v.Warnings, Warning{"third_replicate", "series " + set.Name + ": its two replicates differ by more than 10 %; test a third"})
+	}
+	return o
+}
+
+// Tables gives the statistics, as the campaign command prints them.
+func (v *Campaign) Tables() []Table {
+	return Filled(v.StatsTable(true), v.ZTable(), v.LotTable(), v.StatsTable(false), v.RatioTable(), v.InputTable(), v.ExcludedTable())
+}
+
+// StatsTable gives the properties by group, or those and the strength by series.
+func (v *Campaign) StatsTable(byGroup bool) Table {
+	t, sets := Table{Title: "By series", Head: []string{"Series", "Result", "n", "Mean", "SD", "CV"}}, v.series
+	if byGroup {
+		t.Title, t.Head[0], sets = "By group", "Group", v.groups
+	}
+	for _, set := range sets {
+		strength := campaign.KindOf(set.Entries[0].Specimen).Strength()
+		for _, l := range labels {
+			s, ok := set.Stats[l.key]
+			if ok && (s.Unit != "N" || l.key == analysis.PeakPerBolt || l.key == strength && (!byGroup || len(v.series) == 1)) {
+				t.Add(append([]string{set.Name, l.label}, v.units.stats(s).cells()...)...)
+			}
+		}
+	}
+	return t
+}
+
+// ZTable gives each group's Z-test.
+func (v *Campaign) ZTable() Table {
+	t := Table{Title: "Two-tailed Z-test of k_s against a reference mean", Head: []string{"Group", "Mean", "Reference", "SD used", "z", "p"}}
+	for _, set := range v.groups {
+		if z := set.ZTest; z != nil {
+			p := fmt.Sprintf("%.3f", z.P)
+			if z.P < 0.001 {
+				p = "< 0.001"
+			}
+			t.Add(set.Name, fmt.Sprintf("%.3f", set.Stats[analysis.SlipCoefficient].Mean), fmt.Sprintf("%.3f", z.Mean), fmt.Sprintf("%.3f", z.SD), fmt.Sprintf("%.2f", z.Z), p)
+		}
+	}
+	return t
+}
+
+// LotTable gives the pooled pretension tests.
+func (v *Campaign) LotTable() Table {
+	t := Table{Title: "Pretension tests by bolt lot", Head: []string{"Lot", "n", "Mean", "SD", "CV"}}
+	for _, lot := range v.Lots {
+		t.Add(append([]string{lot.Name}, lot.Pretension.cells()...)...)
+	}
+	return t
+}
+
+// RatioTable gives test over predicted by group and model.
+func (v *Campaign) RatioTable() Table {
+	t := Table{Title: "Test/predicted by group (of the combination joints, where it has any)", Head: []string{"Group", "Model", "n", "Mean", "SD", "CV"}}
+	for _, set := range v.groups {
+		for _, m := range set.Models {
+			t.Add(append([]string{set.Name, m.Model}, v.units.stats(m.Ratio).cells()...)...)
+		}
+	}
+	return t
+}
+
+// ModelTables gives a table for each model, with a row for each series.
+func (v *Campaign) ModelTables() (tables []Table) {
+	for _, model := range v.whole.Models {
+		t := Table{Title: "Model " + model.Model, Head: []string{"Series", "Group", "n", "Mean predicted", "Mean test", "Test/predicted"}}
+		for _, set := range v.series {
+			if i := slices.IndexFunc(set.Models, func(m campaign.Comparison) bool { return m.Model == model.Model }); i >= 0 {
+				m := set.Models[i]
+				t.Add(set.Name, set.Entries[0].Specimen.Group, fmt.Sprint(m.Ratio.N), v.units.Force(m.Predicted.Mean).String(),
+					v.units.Force(m.Test.Mean).String(), fmt.Sprintf("%.3f", m.Ratio.Mean))
+			}
+		}
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+// InputTable says which measured values went into the predictions, and from where.
+func (v *Campaign) InputTable() Table {
+	t := Table{Title: "Values behind the as-built and waite predictions", Head: []string{"Value", "Is", "For specimens"}}
+	places := map[[2]string]int{}
+	for _, run := range v.Runs {
+		if p, ok := run.Predictions.Get("waite").(Prediction); ok && len(p.Parts) > 1 {
+			for _, in := range p.Inputs {
+				key := [2]string{words(in.Key), fmt.Sprint(in.Value)}
+				if i, seen := places[key]; seen {
+					t.Rows[i][2] += ", " + run.Specimen
+				} else {
+					places[key] = len(t.Rows)
+					t.Add(key[0], key[1], run.Specimen)
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(t.Rows, func(a, b []string) int { return strings.Compare(a[0], b[0]) })
+	return t
+}
+
+// ExcludedTable lists the excluded runs.
+func (v *Campaign) ExcludedTable() Table {
+	t := Table{Title: "Excluded runs", Head: []string{"Run", "Specimen", "Reason"}}
+	for _, run := range v.Excluded {
+		t.Add(fmt.Sprint(run.Run), run.Specimen, run.Excluded)
+	}
+	return t
+}

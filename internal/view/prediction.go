@@ -1,0 +1,147 @@
+package view
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/sliprig/sliprig/analysis"
+	"github.com/sliprig/sliprig/analysis/capacity"
+)
+
+// Prediction is one model's capacity.
+type Prediction struct {
+	Capacity  Number          `json:"capacity"`
+	Against   string          `json:"against"`
+	Ratio     *Number         `json:"ratio,omitempty"` // test over predicted
+	Mechanism string          `json:"mechanism"`
+	Source    string          `json:"source"`
+	Parts     Object          `json:"parts"`
+	Inputs    Object          `json:"inputs,omitempty"`
+	Rules     []capacity.Rule `json:"rules,omitempty"`
+	Warnings  []Warning       `json:"warnings"`
+}
+
+// Input is a measured value, and where it came from.
+type Input struct {
+	Number
+	Source string `json:"source"`
+}
+
+func (i Input) String() string { return fmt.Sprintf("%v (%s)", i.Number, i.Source) }
+
+// Models gives the predictions that have a capacity, by name. result may be nil.
+func (u Units) Models(all []capacity.Prediction, result *analysis.Result) Object {
+	models := Object{}
+	for _, p := range all {
+		if p.Capacity == 0 {
+			continue
+		}
+		v := Prediction{Capacity: u.Force(float64(p.Capacity)), Against: string(p.Against), Mechanism: p.Mechanism,
+			Source: p.Source, Rules: p.Rules, Warnings: u.Warnings(p.Warnings)}
+		for _, part := range p.Parts {
+			v.Parts = append(v.Parts, Member{part.Name, u.Number(part.Quantity)})
+		}
+		for _, in := range p.Inputs {
+			v.Inputs = append(v.Inputs, Member{in.Name, Input{u.Number(in.Quantity), in.Source}})
+		}
+		if result != nil {
+			if ratio, ok := p.Ratio(result); ok {
+				v.Ratio = &Number{Value: ratio}
+			}
+		}
+		models = append(models, Member{p.Model, v})
+	}
+	return models
+}
+
+// Forecast is what the models say of a specimen before its test.
+type Forecast struct {
+	Specimen string              `json:"specimen"`
+	Models   Object              `json:"models"`
+	Missing  map[string][]string `json:"missing"` // the keys that each other model lacks
+	Design   []Answer            `json:"design,omitempty"`
+	Warnings []Warning           `json:"warnings"`
+
+	lacking Table
+}
+
+// Answer is a model's answer to a design question.
+type Answer struct {
+	Question string `json:"question"`
+	Model    string `json:"model"`
+	Answer   Number `json:"answer"`
+}
+
+// Forecast words a specimen's predictions.
+func (u Units) Forecast(id string, all []capacity.Prediction, answers []capacity.Answer) *Forecast {
+	f := &Forecast{Specimen: id, Models: u.Models(all, nil), Missing: map[string][]string{}, Warnings: []Warning{},
+		lacking: Table{Title: "Models that need more data", Head: []string{"Model", "Missing keys"}}}
+	for _, p := range all {
+		if len(p.Missing) > 0 {
+			f.Missing[p.Model] = p.Missing
+			f.lacking.Add(p.Model, strings.Join(p.Missing, ", "))
+		} else if p.NotCovered != "" {
+			f.Warnings = append(f.Warnings, Warning{"not_covered", p.Model + " gives no capacity: " + p.NotCovered})
+		}
+		for _, w := range u.Warnings(p.Warnings) {
+			f.Warnings = append(f.Warnings, Warning{w.Code, p.Model + ": " + w.Message})
+		}
+	}
+	if len(all) == 0 {
+		f.Warnings = append(f.Warnings, Warning{"no_model", "no model is meant for this specimen; describe its bolts, welds, fillers or sheet"})
+	}
+	for _, a := range answers {
+		f.Design = append(f.Design, Answer{a.Question, a.Model, u.Number(a.Quantity)})
+	}
+	return f
+}
+
+// Expected picks the prediction to watch a test against: the one that rests most
+// on measurements, or else the first. model is empty if there is none.
+func (f *Forecast) Expected() (model string, load Number) {
+	for _, m := range f.Models {
+		if model == "" || m.Key == "waite" && len(m.Value.(Prediction).Parts) > 1 || m.Key == "as-built" || m.Key == "bearing-sheerah" {
+			model, load = m.Key, m.Value.(Prediction).Capacity
+		}
+	}
+	return model, load
+}
+
+// Tables gives the capacities side by side and, in detail, each model's workings.
+func (f *Forecast) Tables(detail bool) []Table {
+	summary := Table{Title: "Predicted capacity", Head: []string{"Model", "Capacity", "Predicts the", "Governed by"}}
+	for _, m := range f.Models {
+		p := m.Value.(Prediction)
+		summary.Add(m.Key, p.Capacity.String(), strings.ToLower(Label(analysis.Key(p.Against))), p.Mechanism)
+	}
+	design := Table{Title: "Design", Head: []string{"Question", "Model", "Answer"}}
+	for _, a := range f.Design {
+		answer := a.Answer.String() + " for each longitudinal weld"
+		if a.Answer.Unit == "" {
+			answer = fmt.Sprintf("%.1f, so %.0f", a.Answer.Value, math.Ceil(a.Answer.Value-1e-9))
+		}
+		design.Add(words(a.Question), a.Model, answer)
+	}
+	tables := []Table{summary, design}
+	if detail {
+		tables = append(tables, Workings(f.Models)...)
+	}
+	return Filled(append(tables, f.lacking)...)
+}
+
+// Workings gives each model's inputs, parts and rules.
+func Workings(models Object) (tables []Table) {
+	for _, m := range models {
+		p := m.Value.(Prediction)
+		t := Table{Title: m.Key + ": " + p.Source}
+		for _, part := range append(p.Inputs[:len(p.Inputs):len(p.Inputs)], p.Parts...) {
+			t.Add(words(part.Key), fmt.Sprint(part.Value))
+		}
+		for _, rule := range p.Rules {
+			t.Add(map[bool]string{true: "rule met", false: "rule NOT met"}[rule.Met], rule.Text)
+		}
+		tables = append(tables, t)
+	}
+	return tables
+}

@@ -1,0 +1,137 @@
+package view
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/sliprig/sliprig/analysis"
+)
+
+// Results that are text, not numbers.
+const (
+	slipCase  analysis.Key = "slip_case"
+	ductility analysis.Key = "ductility"
+)
+
+// labels names the results in the order in which they are shown. The headline
+// ones answer the question that the test asks.
+var labels = []struct {
+	key      analysis.Key
+	label    string
+	headline bool
+}{
+	{analysis.SlipLoad, "Slip load", true},
+	{slipCase, "RCSC case", true},
+	{analysis.SlipLoadLowerBound, "Slip load is at least", true},
+	{analysis.SlipCoefficient, "Slip coefficient k_s", true},
+	{analysis.CapacityAtLimit, "Capacity at the limit", true},
+	{analysis.PeakLoad, "Peak load", true},
+	{analysis.WeldShearStress, "Weld shear stress", true},
+	{analysis.Cw, "Weld factor C_w", true},
+	{analysis.PeakPerBolt, "Peak per bolt", true},
+	{analysis.Deformation, "Deformation at the peak", true},
+	{analysis.Modulus, "Modulus", true},
+	{analysis.YieldStrength, "Yield strength (0.2 % offset)", true},
+	{analysis.TensileStrength, "Tensile strength", true},
+	{ductility, "Ductility class", true},
+	{analysis.StrengthRatio, "Tensile over yield strength", false},
+	{analysis.Elongation, "Elongation", false},
+	{analysis.Engagement, "Slide before engagement", false},
+	{analysis.LoadAtLimit, "Load at the limit", false},
+	{analysis.UsefulLoad, "Highest load up to 1/4 in", false},
+	{analysis.SlipAtSlipLoad, "Slip at the slip load", false},
+	{analysis.SlipAtPeak, "Slip at the peak", false},
+	{analysis.InitialStiffness, "Initial stiffness", false},
+	{analysis.SlipRate, "Mean slip rate", false},
+	{analysis.BoltPretension, "Pretension of one bolt", false},
+	{analysis.PretensionLoss, "Loss of pretension", false},
+	{analysis.PercentBending, "Percent bending", false},
+	{analysis.WeldThroat, "Weld throat", false},
+	{analysis.WeldArea, "Weld throat area", false},
+}
+
+// Label names a result.
+func Label(key analysis.Key) string {
+	for _, l := range labels {
+		if l.key == key {
+			return l.label
+		}
+	}
+	return words(string(key))
+}
+
+// ResultKeys lists every result's key, in order.
+func ResultKeys() (keys []string) {
+	for _, l := range labels {
+		keys = append(keys, string(l.key))
+	}
+	return keys
+}
+
+// Results gives a result's values under their keys. r may be nil.
+func (u Units) Results(r *analysis.Result) Object {
+	o := Object{}
+	if r == nil {
+		return o
+	}
+	for _, l := range labels {
+		if q, ok := r.Values[l.key]; ok {
+			o = append(o, Member{string(l.key), u.Number(q)})
+		} else if l.key == slipCase && r.SlipCase != "" {
+			o = append(o, Member{string(l.key), r.SlipCase})
+		} else if l.key == ductility && r.Ductility != "" {
+			o = append(o, Member{string(l.key), r.Ductility})
+		}
+	}
+	return o
+}
+
+// Rule words the rule behind a slip case.
+func Rule(slipCase string) string {
+	return map[string]string{
+		"a":      "the load peaks before the limit; the slip load is that peak",
+		"b":      "the joint slips suddenly before the limit; the slip load is the load just before",
+		"c":      "the curve bends gradually; the slip load is the load at the limit",
+		"manual": "a person set the slip load in place of the rule",
+	}[slipCase]
+}
+
+// ResultTables gives the headline results and the rest.
+func ResultTables(results Object) (headline, further Table) {
+	headline.Title, further.Title = "Results", "Further results"
+	for _, l := range labels {
+		text := results.Text(string(l.key))
+		if l.key == slipCase && text != "" {
+			text += ": " + Rule(text)
+		}
+		if l.headline {
+			headline.AddIf(l.label, text)
+		} else {
+			further.AddIf(l.label, text)
+		}
+	}
+	return headline, further
+}
+
+// Change is a result that differs between two analyses. A side is absent where
+// there was no such result.
+type Change struct {
+	Key    string `json:"key"`
+	Before any    `json:"before,omitempty"`
+	After  any    `json:"after,omitempty"`
+}
+
+// Changes lists the results that differ.
+func Changes(before, after Object) []Change {
+	changes := []Change{}
+	for _, key := range ResultKeys() {
+		if a, b := before.Get(key), after.Get(key); a != b {
+			changes = append(changes, Change{key, a, b})
+		}
+	}
+	return changes
+}
+
+func (c Change) String() string {
+	return fmt.Sprintf("%s: %v → %v", Label(analysis.Key(c.Key)), cmp.Or[any](c.Before, "none"), cmp.Or[any](c.After, "none"))
+}

@@ -1,0 +1,198 @@
+package view
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/sliprig/sliprig/analysis"
+	"github.com/sliprig/sliprig/storage"
+)
+
+// Run is a run or an analysed file. Its JSON keys are a promise to scripts.
+type Run struct {
+	Run       int64     `json:"run,omitempty"`
+	Specimen  string    `json:"specimen"`
+	Series    string    `json:"series,omitempty"`
+	Group     string    `json:"group,omitempty"`
+	Status    string    `json:"status,omitempty"`
+	Reason    string    `json:"reason,omitempty"`
+	Simulated bool      `json:"simulated"`
+	Excluded  string    `json:"excluded,omitempty"`
+	Started   time.Time `json:"started,omitzero"`
+	Duration  *Number   `json:"duration,omitempty"`
+	Operator  string    `json:"operator,omitempty"`
+	File      string    `json:"file,omitempty"`
+	Duplicate bool      `json:"duplicate,omitempty"` // the file had been imported before
+	Columns   []Column  `json:"columns,omitempty"`
+	Digest    string    `json:"digest,omitempty"`
+
+	Results          Object      `json:"results"`
+	Warnings         []Warning   `json:"warnings"`
+	SlipLimit        *Number     `json:"slip_limit,omitempty"`
+	PretensionSource string      `json:"pretension_source,omitempty"`
+	SlipEvents       []SlipEvent `json:"slip_events,omitempty"`
+	Bolts            []Bolt      `json:"bolts,omitempty"`
+	Bending          []Bending   `json:"bending,omitempty"`
+	Predictions      Object      `json:"predictions,omitempty"`
+
+	Events     []Event     `json:"events,omitempty"`
+	Amendments []Amendment `json:"amendments,omitempty"`
+	History    []Analysis  `json:"history,omitempty"`
+	Changes    []Change    `json:"changes,omitzero"`
+	Devices    []Device    `json:"devices,omitempty"`
+	Reports    []string    `json:"reports,omitempty"`
+}
+
+// Column is a column of a file, and what it was taken for.
+type Column struct {
+	Role string `json:"role"`
+	Name string `json:"name"`
+	Unit string `json:"unit"`
+}
+
+// SlipEvent is one sudden slip.
+type SlipEvent struct {
+	Time      *Number `json:"time,omitempty"`
+	Load      Number  `json:"load"`
+	LoadAfter Number  `json:"load_after"`
+	Slip      Number  `json:"slip"`
+	Jump      Number  `json:"jump"`
+}
+
+// Bolt is what one bolt cell showed.
+type Bolt struct {
+	Channel string `json:"channel"`
+	Initial Number `json:"initial"`
+	AtSlip  Number `json:"at_slip"`
+	Final   Number `json:"final"`
+}
+
+// Bending is the percent bending at one set of gauges.
+type Bending struct {
+	Channels []string `json:"channels"`
+	Percent  Number   `json:"percent"`
+}
+
+// Event is something that happened during a run.
+type Event struct {
+	Time    Number `json:"time"`
+	Kind    string `json:"kind"`
+	Message string `json:"message"`
+}
+
+// Amendment is a person's correction.
+type Amendment struct {
+	Created  time.Time `json:"created"`
+	Operator string    `json:"operator"`
+	Kind     string    `json:"kind"`
+	Change   string    `json:"change"`
+	Reason   string    `json:"reason"`
+}
+
+// Analysis is one of a run's analyses.
+type Analysis struct {
+	Created  time.Time `json:"created"`
+	Version  int       `json:"version"`
+	Software string    `json:"software"`
+	Settings Object    `json:"settings"`
+	Results  Object    `json:"results"`
+}
+
+// Summary gives a run as lists show it. result may be nil.
+func (u Units) Summary(run storage.Run, result *analysis.Result) *Run {
+	v := &Run{Run: run.ID, Specimen: run.Specimen.ID, Series: run.Specimen.Series, Group: run.Specimen.Group,
+		Status: string(run.Status), Reason: run.Reason, Simulated: run.Simulated, Excluded: run.Excluded, Started: run.Started,
+		Operator: run.Operator, File: run.Source.Name, Digest: run.Digest, Results: u.Results(result), Warnings: []Warning{}}
+	if run.Duration > 0 {
+		v.Duration = new(Seconds(run.Duration.Seconds()))
+	}
+	if result != nil {
+		v.Warnings = u.Warnings(result.Warnings)
+	}
+	return v
+}
+
+// Run gives a run with all of one analysis, whose Result may be nil.
+func (u Units) Run(run storage.Run, a storage.Analysis) *Run {
+	v, r := u.Summary(run, a.Result), a.Result
+	if r == nil {
+		return v
+	}
+	v.SlipLimit, v.PretensionSource = new(u.Length(float64(a.Settings.SlipLimit))), r.PretensionSource
+	for _, e := range r.SlipEvents {
+		event := SlipEvent{nil, u.Force(float64(e.Load)), u.Force(float64(e.LoadAfter)), u.Length(float64(e.Slip)), u.Length(float64(e.Jump))}
+		if e.Time != nil {
+			event.Time = new(Seconds(*e.Time))
+		}
+		v.SlipEvents = append(v.SlipEvents, event)
+	}
+	for _, b := range r.Bolts {
+		v.Bolts = append(v.Bolts, Bolt{b.Channel, u.Force(float64(b.Initial)), u.Force(float64(b.AtSlip)), u.Force(float64(b.Final))})
+	}
+	for _, b := range r.Bending {
+		v.Bending = append(v.Bending, Bending{b.Channels, Number{Value: b.Percent, Unit: "%"}})
+	}
+	v.Predictions = u.Models(a.Predictions, r)
+	return v
+}
+
+// Events words a run's events.
+func Events(all []storage.Event) []Event {
+	events := []Event{}
+	for _, e := range all {
+		events = append(events, Event{Seconds(e.Time.Seconds()), e.Kind, e.Message})
+	}
+	return events
+}
+
+// AddHistory adds a run's amendments and analyses.
+func (u Units) AddHistory(v *Run, amendments []storage.Amendment, analyses []storage.Analysis) {
+	for _, a := range amendments {
+		v.Amendments = append(v.Amendments, Amendment{a.Created, a.Operator, a.Kind, a.Change, a.Reason})
+	}
+	for _, a := range analyses {
+		s, ratio := a.Settings, func(v float64) Number { return Number{Value: v} }
+		settings := Object{{"slip_limit", u.Length(float64(s.SlipLimit))}, {"jump_share", ratio(s.JumpShare)}, {"jump_ratio", ratio(s.JumpRatio)},
+			{"knee_ratio", ratio(s.KneeRatio)}, {"modulus_from", ratio(s.ModulusFrom)}, {"modulus_to", ratio(s.ModulusTo)}}
+		v.History = append(v.History, Analysis{a.Created, a.Version, a.Software, settings, u.Results(a.Result)})
+	}
+}
+
+// Warn adds a warning.
+func (v *Run) Warn(code, message string) { v.Warnings = append(v.Warnings, Warning{code, message}) }
+
+// Title names the run and its specimen.
+func (v *Run) Title() string {
+	switch {
+	case v.Run == 0:
+		return v.Specimen
+	case v.Specimen == "":
+		return fmt.Sprint("Run ", v.Run)
+	}
+	return fmt.Sprintf("Specimen %s, run %d", v.Specimen, v.Run)
+}
+
+// Notices are what a reader must know before any number.
+func (v *Run) Notices() (notices []string) {
+	if v.Simulated {
+		notices = append(notices, Simulated)
+	}
+	switch storage.Status(v.Status) {
+	case storage.Interrupted, storage.Stopped:
+		notices = append(notices, strings.ToUpper(v.Status)+": "+v.Reason)
+	case storage.Recording:
+		notices = append(notices, "STILL RECORDING: these results are of the data so far.")
+	default:
+	}
+	if n := len(v.Amendments); n > 0 {
+		notices = append(notices, fmt.Sprintf("AMENDED after the test (%d in all); the latest: %s", n, v.Amendments[n-1].Change))
+	}
+	if v.Excluded != "" {
+		notices = append(notices, "EXCLUDED from the campaign: "+v.Excluded)
+	}
+	return notices
+}
+
+// When prints a time, with its zone.
+func When(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05 MST") }

@@ -1,0 +1,137 @@
+package view
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sliprig/sliprig/analysis"
+	"github.com/sliprig/sliprig/daq/units"
+)
+
+// Tables gives all that the run holds, but for its warnings. brief shortens the events.
+func (v *Run) Tables(brief bool) []Table {
+	headline, further := ResultTables(v.Results)
+	columns := Table{Title: "Columns taken"}
+	for _, c := range v.Columns {
+		columns.Add(c.Role, fmt.Sprintf("%s [%s]", c.Name, c.Unit))
+	}
+	changes := Table{Title: "Changed"}
+	for _, c := range v.Changes {
+		changes.Add(c.String())
+	}
+	return Filled(columns, headline, further, v.ComparisonTable(), v.SlipEventTable(), v.BoltTable(), v.BendingTable(),
+		DeviceTable(v.Devices), v.EventTable(brief), v.AmendmentTable(), v.HistoryTable(), changes)
+}
+
+// ComparisonTable sets the test against each prediction.
+func (v *Run) ComparisonTable() Table {
+	t := Table{Title: "Test against predicted", Head: []string{"Model", "Predicted", "Compared with", "Test/predicted"}}
+	for _, m := range v.Predictions {
+		p, ratio := m.Value.(Prediction), ""
+		if p.Ratio != nil {
+			ratio = p.Ratio.String()
+		}
+		t.Add(m.Key, p.Capacity.String(), strings.ToLower(Label(analysis.Key(p.Against))), ratio)
+	}
+	return t
+}
+
+// SlipEventTable lists the sudden slips.
+func (v *Run) SlipEventTable() Table {
+	t := Table{Title: "Slip events", Head: []string{"Time", "At slip", "Load before", "Load after", "Jump"}}
+	for _, e := range v.SlipEvents {
+		at := ""
+		if e.Time != nil {
+			at = e.Time.String()
+		}
+		t.Add(at, e.Slip.String(), e.Load.String(), e.LoadAfter.String(), e.Jump.String())
+	}
+	return t
+}
+
+// BoltTable lists the bolt cells.
+func (v *Run) BoltTable() Table {
+	t := Table{Title: "Bolt cells", Head: []string{"Channel", "At the start", "At the slip load", "At the end"}}
+	for _, b := range v.Bolts {
+		t.Add(b.Channel, b.Initial.String(), b.AtSlip.String(), b.Final.String())
+	}
+	return t
+}
+
+// BendingTable lists the sets of strain gauges.
+func (v *Run) BendingTable() Table {
+	t := Table{Title: "Bending at the slip load, or else the peak", Head: []string{"Gauges", "Percent bending"}}
+	for _, b := range v.Bending {
+		t.Add(strings.Join(b.Channels, ", "), b.Percent.String())
+	}
+	return t
+}
+
+// EventTable lists the events. brief leaves out the commands, of which levelling
+// makes many, and all but the first and last fifty of the rest.
+func (v *Run) EventTable(brief bool) Table {
+	t := Table{Title: "Events", Head: []string{"Time", "Kind", "Event"}}
+	for _, e := range v.Events {
+		if !brief || e.Kind != "command" {
+			t.Add(e.Time.String(), e.Kind, e.Message)
+		}
+	}
+	if n := len(t.Rows); brief && n > 101 {
+		t.Rows = append(append(t.Rows[:50:50], []string{"…", "", fmt.Sprintf("%d more; \"sliprig show %d\" lists all", n-100, v.Run)}), t.Rows[n-50:]...)
+	}
+	return t
+}
+
+// AmendmentTable lists the amendments.
+func (v *Run) AmendmentTable() Table {
+	t := Table{Title: "Amendments", Head: []string{"When", "By", "Change", "Reason"}}
+	for _, a := range v.Amendments {
+		t.Add(When(a.Created), a.Operator, a.Change, a.Reason)
+	}
+	return t
+}
+
+// HistoryTable lists the analyses, each with what it changed.
+func (v *Run) HistoryTable() Table {
+	t := Table{Title: "Analyses", Head: []string{"When", "Methods", "Settings", "Changed"}}
+	for i, a := range v.History {
+		var settings, changed []string
+		for _, m := range a.Settings {
+			n := m.Value.(Number)
+			settings = append(settings, strings.TrimSpace(words(m.Key)+" "+units.Short(n.Value)+" "+n.Unit))
+		}
+		if i > 0 {
+			for _, c := range Changes(v.History[i-1].Results, a.Results) {
+				changed = append(changed, c.String())
+			}
+		}
+		t.Add(When(a.Created), fmt.Sprint("version ", a.Version), strings.Join(settings, ", "), strings.Join(changed, "; "))
+	}
+	return t
+}
+
+// RunsTable lists runs with their headline results.
+func RunsTable(runs []*Run) Table {
+	t := Table{Head: []string{"Run", "Specimen", "Status", "Slip load", "Case", "k_s", "Capacity", "Peak", "Weld stress", "C_w", "Yield", "Tensile", "Notes"}}
+	for _, v := range runs {
+		row := []string{fmt.Sprint(v.Run), v.Specimen, v.Status}
+		for _, key := range []analysis.Key{analysis.SlipLoad, slipCase, analysis.SlipCoefficient, analysis.CapacityAtLimit, analysis.PeakLoad,
+			analysis.WeldShearStress, analysis.Cw, analysis.YieldStrength, analysis.TensileStrength} {
+			value := v.Results.Get(string(key))
+			if n, ok := value.(Number); ok {
+				n.Uncertainty = 0
+				value = n
+			}
+			row = append(row, Object{{"", value}}.Text(""))
+		}
+		var notes []string
+		for note, applies := range map[string]bool{"simulated": v.Simulated, "excluded": v.Excluded != "", "imported before": v.Duplicate} {
+			if applies {
+				notes = append(notes, note)
+			}
+		}
+		t.Add(append(row, strings.Join(slices.Sorted(slices.Values(notes)), ", "))...)
+	}
+	return t
+}

@@ -1,0 +1,122 @@
+package view
+
+import (
+	"math"
+	"slices"
+)
+
+// Point is a point of a Trace.
+type Point struct {
+	X, Y  float64
+	Break bool // the line does not come from the point before
+	n     int
+}
+
+// Trace thins a line of any length as its points arrive, in bounded memory.
+// Each stretch of it keeps its highest and lowest point, and both ends of its
+// longest step and of its first gap, so peaks and jumps are never lost.
+type Trace struct {
+	stretches []stretch
+	most      int
+	size      int // points in a stretch
+	last      Point
+	gap       bool
+	n         int
+}
+
+type stretch struct {
+	low, high, end Point
+	jump, gap      [2]Point
+}
+
+// NewTrace makes a trace of between stretches and twice as many.
+func NewTrace(stretches int) *Trace { return &Trace{most: 2 * stretches, size: 1} }
+
+// Add appends a point. One that is NaN makes a gap.
+func (t *Trace) Add(x, y float64) {
+	if x-x+y-y != 0 { //nolint:staticcheck // true only of NaN and infinity
+		t.gap = t.n > 0
+		return
+	}
+	p := Point{x, y, t.gap, t.n + 1}
+	if t.n == 0 {
+		t.last = p
+	}
+	if t.n == len(t.stretches)*t.size {
+		if len(t.stretches) == t.most {
+			t.halve()
+		}
+		t.stretches = append(t.stretches, stretch{low: p, high: p, jump: [2]Point{t.last, p}})
+	}
+	s := &t.stretches[len(t.stretches)-1]
+	if s.end = p; y < s.low.Y {
+		s.low = p
+	} else if y > s.high.Y {
+		s.high = p
+	}
+	if math.Abs(x-t.last.X) > s.leap() {
+		s.jump = [2]Point{t.last, p}
+	}
+	if t.gap && s.gap[1].n == 0 {
+		s.gap = [2]Point{t.last, p}
+	}
+	t.last, t.gap, t.n = p, false, p.n
+}
+
+func (s *stretch) leap() float64 { return math.Abs(s.jump[1].X - s.jump[0].X) }
+
+func (t *Trace) halve() {
+	for i := range t.most / 2 {
+		a, b := t.stretches[2*i], t.stretches[2*i+1]
+		if a.end = b.end; b.low.Y < a.low.Y {
+			a.low = b.low
+		}
+		if b.high.Y > a.high.Y {
+			a.high = b.high
+		}
+		if b.leap() > a.leap() {
+			a.jump = b.jump
+		}
+		if a.gap[1].n == 0 {
+			a.gap = b.gap
+		}
+		t.stretches[i] = a
+	}
+	t.stretches, t.size = t.stretches[:t.most/2], 2*t.size
+}
+
+// Points gives the points that were kept, in order.
+func (t *Trace) Points() []Point {
+	var points []Point
+	for _, s := range t.stretches {
+		kept := []Point{s.low, s.high, s.end, s.gap[0], s.gap[1]}
+		// Where steps are even, as in time, the longest is no jump.
+		if len(points) == 0 || s.leap()*float64(t.size) > 2*math.Abs(s.end.X-points[len(points)-1].X) {
+			kept = append(kept, s.jump[0], s.jump[1])
+		}
+		slices.SortFunc(kept, func(a, b Point) int { return a.n - b.n })
+		for _, p := range kept {
+			if p.n > 0 && (len(points) == 0 || p.n > points[len(points)-1].n) {
+				points = append(points, p)
+			}
+		}
+	}
+	return points
+}
+
+// Thin traces y against x, each divided by its scale. With x nil, it counts
+// from 1. breaks, which may be nil, marks the points that follow a gap.
+func Thin(x, y []float64, breaks []bool, xScale, yScale float64, stretches int) []Point {
+	t := NewTrace(stretches)
+	for i := range y {
+		if breaks != nil && breaks[i] {
+			t.Add(math.NaN(), 0)
+		}
+		at := float64(i + 1)
+		if x != nil {
+			at = x[i] / xScale
+		}
+		t.Add(at, y[i]/yScale)
+	}
+	return t.Points()
+}

@@ -1,0 +1,180 @@
+// Package view puts results into a user's units and words: as the JSON that
+// scripts read, and as the tables that the commands, the reports and the console
+// all show.
+package view
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/sliprig/sliprig/analysis"
+	"github.com/sliprig/sliprig/daq/units"
+)
+
+// Units is the unit system in which things are shown.
+type Units struct{ units.System }
+
+// Number is a value as users see it. Unit is empty for a ratio.
+type Number struct {
+	Value       float64 `json:"value"`
+	Unit        string  `json:"unit"`
+	Uncertainty float64 `json:"uncertainty,omitempty"` // standard, in Unit
+}
+
+// Number converts a quantity from SI.
+func (u Units) Number(q analysis.Quantity) Number {
+	to := u.Unit(units.Kind(q.Unit))
+	return Number{q.Value / to.SI, to.Symbol, q.Uncertainty / to.SI}
+}
+
+// Force converts newtons.
+func (u Units) Force(v float64) Number { return u.Number(analysis.Force(v)) }
+
+// Length converts metres.
+func (u Units) Length(v float64) Number { return u.Number(analysis.Length(v)) }
+
+// Seconds makes a number of seconds.
+func Seconds(v float64) Number { return Number{Value: v, Unit: "s"} }
+
+// Digits prints the value alone: a ratio to three decimals, a percentage to one,
+// anything else to four significant digits.
+func (n Number) Digits() string {
+	switch n.Unit {
+	case "":
+		return fmt.Sprintf("%.3f", n.Value)
+	case "%", "s":
+		return fmt.Sprintf("%.1f", n.Value)
+	}
+	return units.Digits(n.Value, 4)
+}
+
+var superscript = strings.NewReplacer("m2", "m²", "in2", "in²")
+
+func (n Number) String() string {
+	text := n.Digits()
+	if n.Uncertainty > 0 {
+		_, decimals, _ := strings.Cut(text, ".")
+		spread := fmt.Sprintf("%.*f", len(decimals), n.Uncertainty)
+		if strings.Trim(spread, "0.") == "" {
+			spread = units.Digits(n.Uncertainty, 1)
+		}
+		text += " ± " + spread
+	}
+	return strings.TrimSpace(text + " " + superscript.Replace(n.Unit))
+}
+
+// Warning says why a result is absent or needs care.
+type Warning struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
+}
+
+// Warnings words warnings. The list is never nil.
+func (u Units) Warnings(all []analysis.Warning) []Warning {
+	worded := []Warning{}
+	for _, w := range all {
+		worded = append(worded, Warning{w.Code, w.Message(func(q analysis.Quantity) string { return u.Format(q.Value, units.Kind(q.Unit)) })})
+	}
+	return worded
+}
+
+// Object is a JSON object whose keys keep their order.
+type Object []Member
+
+// Member is one key of an Object.
+type Member struct {
+	Key   string
+	Value any
+}
+
+// Get gives a key's value, or nil.
+func (o Object) Get(key string) any {
+	for _, m := range o {
+		if m.Key == key {
+			return m.Value
+		}
+	}
+	return nil
+}
+
+// Text gives a key's value as text, or nothing.
+func (o Object) Text(key string) string {
+	if v := o.Get(key); v != nil {
+		return fmt.Sprint(v)
+	}
+	return ""
+}
+
+// MarshalJSON implements json.Marshaler.
+func (o Object) MarshalJSON() ([]byte, error) {
+	var b bytes.Buffer
+	b.WriteByte('{')
+	out := json.NewEncoder(&b)
+	for i, m := range o {
+		if i > 0 {
+			b.WriteByte(',')
+		}
+		_ = out.Encode(m.Key) // a string cannot fail
+		b.WriteByte(':')
+		if err := out.Encode(m.Value); err != nil {
+			return nil, err
+		}
+	}
+	b.WriteByte('}')
+	return b.Bytes(), nil
+}
+
+// Table is rows of text under a title. Head may be empty.
+type Table struct {
+	Title string     `json:"title"`
+	Head  []string   `json:"head,omitempty"`
+	Rows  [][]string `json:"rows"`
+}
+
+// Add appends a row.
+func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
+
+// AddIf appends a label and a value, unless the value is empty.
+func (t *Table) AddIf(label, value string) {
+	if value != "" {
+		t.Add(label, value)
+	}
+}
+
+// Filled drops the tables that have no rows, and the columns that have no cells.
+func Filled(tables ...Table) []Table {
+	kept := []Table{}
+	for _, t := range tables {
+		if len(t.Rows) == 0 {
+			continue
+		}
+		slim := Table{Title: t.Title, Rows: make([][]string, len(t.Rows))}
+		for c := range t.Rows[0] {
+			used := false
+			for _, row := range t.Rows {
+				used = used || row[c] != ""
+			}
+			for r := 0; used && r < len(t.Rows); r++ {
+				slim.Rows[r] = append(slim.Rows[r], t.Rows[r][c])
+			}
+			if used && t.Head != nil {
+				slim.Head = append(slim.Head, t.Head[c])
+			}
+		}
+		kept = append(kept, slim)
+	}
+	return kept
+}
+
+// Simulated is the notice that goes wherever simulated data shows.
+const Simulated = "SIMULATED: this data comes from the virtual rig, not from a real test."
+
+// words turns a key such as bolt_shear into "bolt shear".
+func words(key string) string {
+	if key == "c_w" {
+		return "C_w"
+	}
+	return strings.ReplaceAll(key, "_", " ")
+}
