@@ -134,5 +134,7 @@ func (b *loadBase) clean(slip []float64) {
 		floor := 8 * noise(slip)
 		keep = func(i int) bool { return leaps(slip, i, floor) }
 	}
-	b.spikes = despike(b.Values, b.sigma, keep)
+	sizes := despike(b.Values, b.sigma, keep)
+	peak := farthest(b.Values)
+	b.spikes = len(slices.DeleteFunc(sizes, func(size float64) bool { return size < max(0.005*peak, 8*b.sigma) })) // too small to mention
 }

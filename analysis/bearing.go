@@ -53,7 +53,7 @@ func slidingLoad(load, slip []float64, end, peak float64) float64 {
 			best = band
 		}
 	}
-	if width := spent[best] + spent[best+1]; width > 0.25*end {
+	if width := spent[best] + spent[best+1]; width > max(0, 0.25*end) {
 		return (sum[best] + sum[best+1]) / width
 	}
 	return 0

@@ -13,6 +13,10 @@ type envelope struct {
 	jumps      []int   // the points that a jump lands on
 	least      float64 // the smallest slip that can be an event
 	scatter    float64 // of the load after smoothing
+
+	read   []float64 // the load before smoothing
+	noise  float64   // its noise; zero if too little to smooth
+	breaks []int     // where each smoothed stretch starts, and the last one ends
 }
 
 // leastJump is the smallest slip that counts as an event.
@@ -65,13 +69,16 @@ func (c *curve) envelope(s Settings) *envelope {
 	}
 	goal := 4e-4 * slices.Max(e.load[:max(1, before)])
 	e.scatter = min(loadNoise, max(goal, loadNoise/math.Sqrt(1+float64(before)/30)))
+	if e.read, e.breaks = e.load, []int{0}; loadNoise > goal {
+		e.read, e.noise = slices.Clone(e.load), loadNoise
+	}
 	from := 0
 	for i := 1; i <= len(e.load); i++ {
 		if i == len(e.load) || e.source[i] != e.source[i-1]+1 || c.AfterGap[e.source[i]] && c.rowsLost(int(e.source[i])) != 1 ||
 			slices.Contains(e.jumps, i) {
 			copy(e.load[from:i], smooth(e.load[from:i], loadNoise, goal))
 			copy(e.slip[from:i], smooth(e.slip[from:i], slipNoise, 1e-3*limit))
-			from = i
+			from, e.breaks = i, append(e.breaks, i)
 		}
 	}
 	return e
@@ -96,31 +103,36 @@ func jumpAt(load, slip []float64, i int, least float64, s Settings) bool {
 	for from > max(0, i-200) && slip[i-1]-slip[from] < least {
 		from--
 	}
-	return step*(load[i-1]-load[from]) >= s.JumpRatio*gain*(slip[i-1]-slip[from])
+	ratio := s.JumpRatio
+	if gain > 0.15*load[i-1] { // with the load this far up, the logger may only have skipped
+		ratio = max(ratio, s.KneeRatio)
+	}
+	return step*(load[i-1]-load[from]) >= ratio*gain*(slip[i-1]-slip[from])
 }
 
 // knee finds the first corner before point end, however many samples it is drawn
 // with: over the next least slip the curve is KneeRatio times softer than just
 // before, where it was still stiff. It is -1 if there is none.
 func (e *envelope) knee(end int, floor float64, s Settings) int {
-	reach := make([]float64, min(len(e.slip), max(end+1, firstAtLeast(e.slip, float64(s.SlipLimit)+e.least, len(e.slip))+1)))
+	reach := make([]float64, min(len(e.slip), max(end+1, firstAtLeast(e.slip, float64(s.SlipLimit)+2*e.least, len(e.slip))+1)))
 	for i := range reach {
 		reach[i] = max(reach[max(0, i-1)], e.slip[i]) // slip that never goes back
 	}
-	loadAt := func(slip float64) float64 {
-		j, _ := slices.BinarySearch(reach, slip)
-		j = max(1, min(j, len(reach)-1))
-		return between(reach[j-1], e.load[j-1], reach[j], e.load[j], slip)
-	}
+	curve := newSlopes(reach, e.read, e.noise)
 	for i := 1; i < end && reach[i]+e.least <= reach[len(reach)-1]; i++ {
-		if e.load[i] < floor {
+		if e.load[i] < floor || reach[i] == reach[i-1] && e.load[i] <= e.load[i-1] {
 			continue
 		}
-		back := min(e.least, max(reach[i]/4, e.least/10))
-		rise := e.load[i] - loadAt(reach[i]-back)
-		stiffness := rise / back
-		if rise < 10*e.scatter || stiffness*reach[i] < 0.15*e.load[i] ||
-			(loadAt(reach[i]+e.least)-e.load[i])/e.least > stiffness/s.KneeRatio {
+		after, doubt := curve.over(reach[i], reach[i]+e.least)
+		if after*reach[i] > e.load[i] && doubt < after/4 { // still as steep as ever
+			continue
+		}
+		stiffness, unsure := curve.over(reach[i]-min(e.least, max(reach[i]/4, e.least/10)), reach[i])
+		if after > stiffness/s.KneeRatio+1.5*doubt || stiffness-after < 5*math.Hypot(doubt, unsure) || (stiffness-2*unsure)*reach[i] < 0.15*e.load[i] {
+			continue
+		}
+		// Where noise could fake one flat stretch, it must stay flat for a second.
+		if further, vague := curve.over(reach[i], reach[i]+2*e.least); doubt > stiffness/s.KneeRatio && further > stiffness/s.KneeRatio+2*vague {
 			continue
 		}
 		// The corner itself is where the curve stands furthest above a middling slope.
@@ -133,4 +145,16 @@ func (e *envelope) knee(end int, floor float64, s Settings) int {
 		return corner
 	}
 	return -1
+}
+
+// loadAt gives the load at a corner or a peak, free of the rounding that
+// smoothing leaves there.
+func (e *envelope) loadAt(point int, peak bool) float64 {
+	next, _ := slices.BinarySearch(e.breaks, point+1)
+	if stretch := e.read[e.breaks[next-1]:e.breaks[next]]; e.noise > 0 {
+		if load, ok := cornerLoad(stretch, point-e.breaks[next-1], e.noise, peak); ok && math.Abs(load-e.load[point]) < 5*e.noise {
+			return load
+		}
+	}
+	return e.load[point]
 }

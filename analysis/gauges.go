@@ -31,25 +31,31 @@ func (r *Result) prepare(base *loadBase, all []Series, limit float64) []*gauge {
 			}
 			zero = 0
 		}
-		// Its direction is the one it takes as the load first rises, before it can fall off.
-		lean, highest := 0.0, 0.0
-		for i, v := range g.x {
-			g.x[i] = v - zero
-			if load := base.Values[i]; load > highest && !math.IsNaN(v) {
-				if moved := v - zero; math.Abs(moved) > 3*g.sigma {
-					lean += math.Copysign(load-highest, moved) * math.Sqrt(min(1, math.Abs(moved)/limit))
-				}
-				highest = load
-			}
+		for i := range g.x {
+			g.x[i] -= zero
 		}
-		if lean < 0 || lean == 0 && farthest(g.x) < 0 {
-			for i := range g.x {
-				g.x[i] = -g.x[i]
-			}
-		}
+		g.orient(base.Values, limit)
 		gauges = append(gauges, g)
 	}
 	return gauges
+}
+
+// orient turns the gauge so that it reads positive as the load first rises.
+func (g *gauge) orient(load []float64, limit float64) {
+	lean, highest := 0.0, 0.0
+	for i, moved := range g.x {
+		if load[i] > highest && !math.IsNaN(moved) {
+			if math.Abs(moved) > 3*g.sigma {
+				lean += math.Copysign(load[i]-highest, moved) * math.Sqrt(min(1, math.Abs(moved)/limit))
+			}
+			highest = load[i]
+		}
+	}
+	if lean < 0 || lean == 0 && farthest(g.x) < 0 {
+		for i := range g.x {
+			g.x[i] = -g.x[i]
+		}
+	}
 }
 
 // farthest is the value of greatest magnitude.

@@ -44,8 +44,8 @@ func noise(x []float64) float64 {
 
 // despike replaces, in place, each single sample that leaves the signal's path
 // and returns to it, unless keep says that it is real. A sharp peak, whose two
-// sides have different slopes, is no spike. It counts those that it replaced.
-func despike(x []float64, sigma float64, keep func(i int) bool) (count int) {
+// sides have different slopes, is no spike. It gives the size of each that it replaced.
+func despike(x []float64, sigma float64, keep func(i int) bool) (sizes []float64) {
 	at := func(i int) float64 { return x[max(0, min(len(x)-1, i))] }
 	floor := 5 * sigma
 	for i := 1; i+1 < len(x); i++ {
@@ -61,11 +61,10 @@ func despike(x []float64, sigma float64, keep func(i int) bool) (count int) {
 		calm := off > 4*(max(before, after)-2*sigma)
 		lone := i > 1 && off > 10*(math.Abs(x[i-1]-x[i-2])+math.Abs(slope))
 		if (calm || lone) && off > 1e-9*math.Abs(mid) && (keep == nil || !keep(i)) {
-			x[i] = mid
-			count++
+			x[i], sizes = mid, append(sizes, off)
 		}
 	}
-	return count
+	return sizes
 }
 
 // smooth takes the noise out of a stretch that has no jump in it. At each sample
@@ -77,28 +76,44 @@ func smooth(x []float64, sigma, goal float64) []float64 {
 	if sigma <= goal || len(x) < 3 {
 		return x
 	}
+	// The first pass holds each sample near where it was read, so the wildest still
+	// stand out. The second takes those in.
+	return fitLines(fitLines(x, sigma, goal), sigma/3, goal)
+}
+
+func fitLines(x []float64, sigma, goal float64) []float64 {
 	sum, moment := make([]float64, len(x)+1), make([]float64, len(x)+1)
 	for i, v := range x {
 		sum[i+1], moment[i+1] = sum[i]+v-x[0], moment[i]+float64(i)*(v-x[0])
 	}
-	out := make([]float64, len(x))
+	out, least, most := make([]float64, len(x)), slices.Min(x), slices.Max(x)
 	for i, v := range x {
 		const width = 2.5 // of an interval, in standard deviations
 		low, high := v-width*sigma, v+width*sigma
 		out[i] = v
 		for half := 2; half < 2*len(x); half *= 2 {
 			from, to := max(0, i-half), min(len(x), i+half+1)
-			n, centre := float64(to-from), float64(from+to-1)/2
-			total, spread, away := sum[to]-sum[from], n*(n*n-1)/12, float64(i)-centre
-			fit := x[0] + total/n + away*(moment[to]-moment[from]-centre*total)/spread
-			scatter := sigma * math.Sqrt(1/n+away*away/spread)
-			if low, high = max(low, fit-width*scatter), min(high, fit+width*scatter); low > high {
+			n, centre, total := float64(to-from), float64(from+to-1)/2, sum[to]-sum[from]
+			fit, variance := x[0]+total/n, 1/n
+			if away := float64(i) - centre; away != 0 { // near an end, the slope counts too
+				spread := n * (n*n - 1) / 12
+				fit, variance = fit+away*(moment[to]-moment[from]-centre*total)/spread, variance+away*away/spread
+			}
+			scatter := sigma * math.Sqrt(variance)
+			if fit-width*scatter > high || fit+width*scatter < low {
 				break
 			}
-			if out[i] = max(low, min(high, fit)); scatter <= goal {
+			if fit-width*scatter > low {
+				low = fit - width*scatter
+			}
+			if fit+width*scatter < high {
+				high = fit + width*scatter
+			}
+			if out[i] = fit; scatter <= goal {
 				break
 			}
 		}
+		out[i] = max(low, least, min(high, most, out[i]))
 	}
 	return out
 }

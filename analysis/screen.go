@@ -26,6 +26,7 @@ func (r *Result) screen(base *loadBase, gauges, backups []*gauge, limit float64)
 	for _, g := range gauges {
 		if i := g.fallsOff(peers(g), limit); i >= 0 {
 			blank(g.x[i:])
+			g.orient(base.Values, limit) // its fall may have decided its direction
 			report(g, "fell off or jumped alone", i)
 		}
 	}

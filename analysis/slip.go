@@ -47,6 +47,12 @@ func (r *Result) splice(c *curve, specimen *Specimen, s Settings) {
 	}
 	r.slipEvents(c, s, 0.1*capacity)
 	at, slipCase := f.classify(0.1*capacity, s)
+	if slipCase == "a" || slipCase == "b" {
+		highestToo := f.load[at] >= capacity-3*f.scatter
+		if f.load[at] = f.loadAt(at, slipCase == "a"); highestToo || f.load[at] > capacity {
+			capacity = max(f.load[at], f.atLimit)
+		}
+	}
 	if f.reached {
 		r.Values[LoadAtLimit] = Force(f.atLimit)
 	} else if jumped {
@@ -122,8 +128,8 @@ func (f *slipFinding) classify(floor float64, s Settings) (at int, slipCase stri
 		}
 		next := top + 1 + firstAtLeast(f.load[top+1:], f.load[top]+fall, len(f.load)-top-1)
 		switch peaked := slices.Min(f.load[top:min(next, f.past+1)]) < f.load[top]-fall; {
-		case peaked && f.load[top] >= max(f.load[f.top], f.atLimit):
-			return top, "a"
+		case peaked && f.load[top] >= max(f.load[f.top], f.atLimit)-fall && f.load[f.top] > f.atLimit:
+			return f.top, "a"
 		case peaked:
 			return top, "b"
 		}
@@ -146,7 +152,7 @@ func (f *slipFinding) classify(floor float64, s Settings) (at int, slipCase stri
 		last = f.load[f.past-1]
 	}
 	switch {
-	case f.load[f.top]-last > fall && (f.reached || f.slip[f.past-1]-f.slip[f.top] > f.least/2):
+	case f.load[f.top]-last > fall && f.loadAt(f.top, true)-last > fall && (f.reached || f.slip[f.past-1]-f.slip[f.top] > f.least/2):
 		return f.top, "a"
 	case f.reached:
 		return f.past, "c"
@@ -239,7 +245,7 @@ func (r *Result) slipRate(f *slipFinding, at int, load, slip float64) {
 	if at == f.past {
 		until = between(f.slip[at-1], c.Time[f.source[at-1]], f.slip[at], until, slip)
 	}
-	if until <= c.Time[from] {
+	if until <= c.Time[from] || slip <= c.Slip[from] {
 		return
 	}
 	rate := Quantity{Value: (slip - c.Slip[from]) / (until - c.Time[from]), Unit: "m/s"}

@@ -19,6 +19,7 @@ type motion struct {
 
 	strokes  []int     // each actuator's travel channel, where they are levelled
 	slowing  []float64 // the share taken off each one's velocity
+	wanted   []float64 // the same, smoothed but not yet acted on
 	levelled time.Duration
 }
 
@@ -27,7 +28,7 @@ func levelled(rig *daq.Rig) bool {
 }
 
 func newMotion(rig *daq.Rig) motion {
-	m := motion{slowing: make([]float64, len(rig.Actuators))}
+	m := motion{slowing: make([]float64, len(rig.Actuators)), wanted: make([]float64, len(rig.Actuators))}
 	for _, a := range rig.Actuators {
 		if levelled(rig) {
 			m.strokes = append(m.strokes, rig.Index(a.Stroke))
@@ -67,8 +68,8 @@ func (m *motion) level(meter *Meter, velocity float64) {
 			lead = high - math.Abs(meter.travel(i))
 		}
 		// Noise in the strokes should not keep the drives busy with new commands.
-		if slowing := min(0.5, lead/reach); math.Abs(slowing-m.slowing[k]) > 0.03 {
-			m.slowing[k] = slowing
+		if m.wanted[k] += (min(0.5, lead/reach) - m.wanted[k]) / 4; math.Abs(m.wanted[k]-m.slowing[k]) > 0.04 {
+			m.slowing[k] = m.wanted[k]
 		}
 	}
 }

@@ -35,74 +35,81 @@ func isUnit(cell string) bool {
 	return known || len(cell) < 14 && len(cell) > 2 && strings.ContainsAny(cell[:1], "([") && strings.ContainsAny(cell[len(cell)-1:], ")]")
 }
 
-// findHeader looks above a block for its names and units. Of the rows as wide as
-// the block, the nearest with units has the names above it; failing that, the
-// names are the row with most words that name a quantity, or the nearest.
-func findHeader(b *block, separator byte) header {
-	var numeric []int
+// heading is a row above a block, judged by its cells over the numeric columns.
+type heading struct {
+	textRow
+	filled, units, words int
+}
+
+func judge(row textRow, b *block, separator byte) heading {
+	h := heading{textRow: textRow{row.line, slices.Clone(row.cells)}}
+	if len(h.cells) > 0 {
+		h.cells[0] = strings.TrimSpace(strings.TrimPrefix(h.cells[0], "#"))
+	}
+	if separator == ' ' {
+		h.cells = regroup(h.cells, len(b.columns))
+	}
+	numbers, seen := 0, map[string]bool{}
 	for i, c := range b.columns {
-		if c.numeric() {
-			numeric = append(numeric, i)
+		cell := at(h.cells, i)
+		if !c.numeric() || cell == "" {
+			continue
 		}
+		switch _, k := parseCell([]byte(cell)); {
+		case k.numeric():
+			numbers++
+		case knownWords(cell) > 0 && !seen[cell]: // notes on each channel repeat themselves
+			h.words++
+		case isUnit(cell):
+			h.units++
+		}
+		h.filled, seen[cell] = h.filled+1, true
 	}
-	tally := func(cells []string, test func(string) bool) (n int) {
-		for _, i := range numeric {
-			if cell := at(cells, i); cell != "" && test(cell) {
-				n++
-			}
-		}
-		return n
+	if numbers > 0 && h.filled < 3 { // "Width, 12, mm" is no heading
+		return heading{textRow: h.textRow}
 	}
-	filled := func(string) bool { return true }
-	rows := slices.Clone(b.above)
-	for i := range rows {
-		if rows[i].cells = slices.Clone(rows[i].cells); len(rows[i].cells) > 0 {
-			rows[i].cells[0] = strings.TrimSpace(strings.TrimPrefix(rows[i].cells[0], "#"))
-		}
-		if separator == ' ' {
-			rows[i].cells = regroup(rows[i].cells, len(b.columns))
-		}
+	return h
+}
+
+// findHeader looks above a block for its names and units. The names are the row
+// with most words for a quantity, or else the one above the units, or else the
+// nearest that is wide enough. The units are next to the names.
+func findHeader(b *block, separator byte) header {
+	rows := make([]heading, len(b.above))
+	for i, row := range b.above {
+		rows[i] = judge(row, b, separator)
 	}
-	found := func(names int, unitCells []string) header {
-		h := header{units: unitCells}
-		if names >= 0 {
-			h.names, h.line = rows[names].cells, rows[names].line
-		}
-		if names > 0 {
-			h.labels = rows[names-1].cells
-		}
-		return h
+	wide := func(i int) bool { return i >= 0 && (2*rows[i].filled > b.width() || rows[i].filled > 1) }
+	hasUnits := func(i int) bool {
+		return i >= 0 && i < len(rows) && rows[i].units > 0 && rows[i].words == 0 && 3*rows[i].units >= rows[i].filled
 	}
-	best, most := -1, -1
+	names, most := -1, 0
 	for i, row := range slices.Backward(rows) {
-		cells := tally(row.cells, filled)
-		// Over two columns, "Width, 12, mm" is no heading.
-		if tally(row.cells, func(cell string) bool { _, k := parseCell([]byte(cell)); return k.numeric() }) >= max(1, cells-1) && cells < 3 {
-			continue
+		score := row.words
+		if hasUnits(i + 1) {
+			score = 3*score + 1
 		}
-		if n := tally(row.cells, isUnit); n > 0 && 2*n >= cells && 4*cells >= len(numeric) && (most <= 0 || best == i+1) &&
-			tally(row.cells, func(cell string) bool { return knownWords(cell) > 0 }) == 0 {
-			if best == i+1 && most > 0 { // the units stand above the names
-				return found(best, row.cells)
-			}
-			if i > 0 && 2*tally(rows[i-1].cells, filled) >= cells {
-				return found(i-1, row.cells)
-			}
-			return found(-1, row.cells)
-		}
-		if 2*cells <= len(numeric) && len(numeric) > 1 && cells < 2 || cells == 0 {
-			continue
-		}
-		distinct := slices.Compact(slices.Sorted(slices.Values(row.cells)))
-		words := 0
-		if len(distinct) > 2 || len(row.cells) <= 3 {
-			words = tally(row.cells, func(cell string) bool { return knownWords(cell) > 0 })
-		}
-		if words > most && (most <= 0 || words > 2*most) {
-			best, most = i, words
+		if wide(i) && !hasUnits(i) && (names < 0 || score > 2*most) {
+			names, most = i, score
 		}
 	}
-	return found(best, nil)
+	var h header
+	switch {
+	case names < 0 && hasUnits(len(rows)-1):
+		h.units = rows[len(rows)-1].cells
+	case names < 0:
+	case hasUnits(names + 1):
+		h.units = rows[names+1].cells
+	case hasUnits(names-1) && wide(names-1):
+		h.units = rows[names-1].cells
+	}
+	if names >= 0 {
+		h.names, h.line = rows[names].cells, rows[names].line
+	}
+	if names > 0 {
+		h.labels = rows[names-1].cells
+	}
+	return h
 }
 
 var spacedUnit = regexp.MustCompile(`^[(\[].*[)\]]$|^\d+$`)
