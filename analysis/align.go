@@ -91,6 +91,7 @@ func changeOver(base Series, first int, from, to float64) float64 {
 type loadBase struct {
 	Series
 	sigma  float64
+	size   float64 // about the peak
 	spikes int
 }
 
@@ -106,25 +107,25 @@ func sumLoad(cells []Series) (*loadBase, bool) {
 		}
 	}
 	base.sigma = noise(base.Values)
-	low, high, any := 0.0, 0.0, false
+	low, high, read := 0.0, 0.0, false
 	for i, v := range base.Values {
 		if math.IsNaN(v) {
 			continue
 		}
 		// A level counts only if a neighbour is on the same side: a spike must not turn the sign.
-		if any = true; v < low || v > high {
+		if read = true; v < low || v > high {
 			before, after := base.Values[max(0, i-1)], base.Values[min(len(base.Values)-1, i+1)]
 			if len(base.Values) < 5 || i > 0 && before/v > 0.2 || i+1 < len(base.Values) && after/v > 0.2 {
 				low, high = min(low, v), max(high, v)
 			}
 		}
 	}
-	if -low > high {
+	if base.size = max(high, -low); -low > high {
 		for i := range base.Values {
 			base.Values[i] = -base.Values[i]
 		}
 	}
-	return base, any
+	return base, read
 }
 
 // clean takes out the load's spikes. A load that changes as the slip leaps is real.
@@ -134,7 +135,6 @@ func (b *loadBase) clean(slip []float64) {
 		floor := 8 * noise(slip)
 		keep = func(i int) bool { return leaps(slip, i, floor) }
 	}
-	sizes := despike(b.Values, b.sigma, keep)
-	peak := farthest(b.Values)
-	b.spikes = len(slices.DeleteFunc(sizes, func(size float64) bool { return size < max(0.005*peak, 8*b.sigma) })) // too small to mention
+	sizes := despike(b.Values, max(b.sigma, 4e-4*b.size), keep)                                   // under 0.2 % of the peak, a wobble stays as recorded
+	b.spikes = len(slices.DeleteFunc(sizes, func(size float64) bool { return size < 8*b.sigma })) // noise is not worth a warning
 }

@@ -55,14 +55,16 @@ func (a *actuator) order(v unit.Velocity) {
 	}
 }
 
-// halt stops the drive for good. It is safe to repeat.
-func (a *actuator) halt(failure error) {
+// halt stops the drive for good. It is safe to repeat, and gives the failure, if
+// any, that first halted it.
+func (a *actuator) halt(failure error) error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if !a.final {
 		a.target, a.final, a.failure = 0, true, failure
 		a.alarm.Ring()
 	}
+	return a.failure
 }
 
 // checkIn tells the actuator that the control loop is alive, and asks how it is.
@@ -92,7 +94,7 @@ const retryPause = 20 * time.Millisecond
 
 func (a *actuator) run() {
 	if err := guarded(a.follow); err != nil {
-		a.halt(err)
+		_ = a.halt(err) // the control loop asks for it
 	}
 	for giveUp := a.clock.Now() + a.within; ; a.clock.Sleep(retryPause) {
 		err := guarded(func() error { return a.drive.Stop(true) })

@@ -223,7 +223,9 @@ func (c *Controller) enter(state State, reason string) {
 // end stops every actuator before it does anything else.
 func (c *Controller) end(state State, limit, reason string) {
 	for _, a := range c.actuators {
-		a.halt(nil)
+		if failure := a.halt(nil); failure != nil && state == Completed {
+			state, limit, reason = Stopped, "drive", failure.Error()
+		}
 	}
 	if c.status.State == Completed || c.status.State == Stopped {
 		return

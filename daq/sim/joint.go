@@ -109,7 +109,9 @@ func (j *joint) pull(stroke float64) {
 	}
 	low, high := j.furthest, j.furthest
 	for step := 1e-8; excess(high) > 0; step = min(4*step, 2e-6) {
-		low, high = high, high+step
+		if low, high = high, high+step; low < j.releaseSlip() {
+			high = min(high, j.releaseSlip()) // or a step past it would let go too soon
+		}
 	}
 	for high-low > 1e-10 {
 		if mid := (low + high) / 2; excess(mid) > 0 {

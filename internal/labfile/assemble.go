@@ -46,6 +46,9 @@ func (g *grid) tables(o Options) ([]*Table, error) {
 				last.skipped = append(last.skipped, between...)
 			}
 		} else {
+			if last != nil && h.names == nil && b.lead == last.blocks[0].lead && b.width() == last.blocks[0].width() {
+				h = last.header // another specimen under the same headings
+			}
 			parts = append(parts, &part{header: h, blocks: []*block{b}})
 		}
 	}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/testscript"
+	"github.com/spf13/cobra"
+
+	. "github.com/sliprig/sliprig/internal/testenv"
+)
+
+// The test binary is also the program, under the name sliprig on the PATH.
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"sliprig": main}) }
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+		// status N ARGS… runs sliprig and expects an exit status.
+		"status": func(ts *testscript.TestScript, _ bool, args []string) {
+			got := "0"
+			if err := ts.Exec("sliprig", args[1:]...); err != nil {
+				got = strings.TrimPrefix(err.Error(), "exit status ")
+			}
+			if got != args[0] {
+				ts.Fatalf("exit status %s, want %s", got, args[0])
+			}
+		},
+		"await": func(ts *testscript.TestScript, _ bool, args []string) {
+			await(t, args[0], func() bool { _, err := os.Stat(ts.MkAbs(args[0])); return err == nil })
+		},
+	}})
+}
+
+func await(t testing.TB, what string, done func() bool) {
+	t.Helper()
+	for end := time.Now().Add(time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(end) {
+			t.Fatalf("gave up waiting for %s", what)
+		}
+	}
+}
+
+func sliprig(dir string, args ...string) *exec.Cmd {
+	cmd := exec.Command("sliprig", args...)
+	cmd.Dir, cmd.Stderr = dir, &bytes.Buffer{}
+	return cmd
+}
+
+// output runs a command that must succeed.
+func output(t testing.TB, cmd *exec.Cmd) []byte {
+	t.Helper()
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%v: %v\n%s%v", cmd.Args, err, out, cmd.Stderr)
+	}
+	return out
+}
+
+type number struct {
+	Value float64
+	Unit  string
+}
+
+type shownRun struct {
+	Status, Reason string
+	Started        time.Time
+	Duration       number
+	Results        struct {
+		SlipLoad number `json:"slip_load"`
+		PeakLoad number `json:"peak_load"`
+	}
+	Devices []struct {
+		Reads    int
+		Missed   int    `json:"missed_polls"`
+		Achieved number `json:"rate_achieved"`
+		Mean     number `json:"mean_lateness"`
+		Worst    number `json:"worst_lateness"`
+	}
+}
+
+func decode[T any](data []byte) (v T) {
+	Must(0, json.Unmarshal(data, &v))
+	return v
+}
+
+func TestEveryCommandsHelpHasAnExample(t *testing.T) {
+	root := (&app{}).root()
+	for _, c := range append([]*cobra.Command{root}, root.Commands()...) {
+		if !strings.Contains(c.Example, c.CommandPath()) {
+			t.Errorf("%s has no example", c.CommandPath())
+		}
+	}
+}
