@@ -16,7 +16,6 @@ import (
 type Meter struct {
 	*daq.Panel
 
-	rig                *daq.Rig
 	load, fine, coarse []int
 	origin             []float64 // of each channel; NaN until it has been read
 	bias               float64   // coarse less fine, when the fine gauges were last usable
@@ -27,7 +26,7 @@ type Meter struct {
 // NewMeter makes a meter on which nothing has been read yet.
 func NewMeter(rig *daq.Rig) (*Meter, error) {
 	panel, err := daq.NewPanel(rig)
-	m := &Meter{Panel: panel, rig: rig, slip: math.NaN(), origin: make([]float64, len(rig.Channels)),
+	m := &Meter{Panel: panel, slip: math.NaN(), origin: make([]float64, len(rig.Channels)),
 		load: rig.Indexes(rig.Roles.Load), fine: rig.Indexes(rig.Roles.Slip), coarse: rig.Indexes(rig.Roles.SlipCoarse)}
 	for i := range m.origin {
 		m.origin[i] = math.NaN()
@@ -59,12 +58,12 @@ func (m *Meter) Update(scan daq.Scan) (load, slip bool) {
 const coarseLead = 0.05 * units.Inch
 
 func (m *Meter) updateSlip(fineRenewed bool) {
-	fine, coarse := m.middle(m.fine, len(m.coarse) > 0), m.middle(m.coarse, false)
+	fine, coarse := m.middle(m.fine), m.middle(m.coarse)
 	switch {
 	case math.IsNaN(coarse) && math.IsNaN(fine):
 	case math.IsNaN(coarse):
 		m.slip = fine
-	case math.IsNaN(fine):
+	case math.IsNaN(fine), m.slip > coarseLead && slices.ContainsFunc(m.fine, m.outOfRange): // the rest would step as each one left
 		m.slip = math.Abs(coarse - m.bias)
 	case fineRenewed:
 		m.bias = min(coarse-fine, coarseLead)
@@ -72,21 +71,15 @@ func (m *Meter) updateSlip(fineRenewed bool) {
 	}
 }
 
+func (m *Meter) outOfRange(channel int) bool { return m.Readings[channel].Quality == daq.OutOfRange }
+
 // middle is the median movement of the usable gauges, which one that sticks or
 // falls off cannot move far.
-func (m *Meter) middle(gauges []int, sparingEnds bool) float64 {
+func (m *Meter) middle(gauges []int) float64 {
 	m.scratch = m.scratch[:0]
 	for _, i := range gauges {
-		r, c := m.Readings[i], &m.rig.Channels[i]
-		moved := math.Abs(m.travel(i))
-		if sparingEnds && len(c.Range) == 2 && c.Zero == nil {
-			margin := 0.005 * (c.Range[1].Value - c.Range[0].Value)
-			if moved > 10*margin && (r.SI < c.Range[0].Value+margin || r.SI > c.Range[1].Value-margin) {
-				continue
-			}
-		}
-		if r.Quality == daq.Good {
-			m.scratch = append(m.scratch, moved)
+		if m.Readings[i].Quality == daq.Good {
+			m.scratch = append(m.scratch, math.Abs(m.travel(i)))
 		}
 	}
 	n := len(m.scratch)

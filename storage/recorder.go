@@ -35,12 +35,12 @@ type Recorder struct {
 	events []Event
 	zeros  []Channel
 
-	// These belong to whoever is committing.
-	spare   []Samples
-	seqs    []int
-	hashes  []hash.Hash
-	pending batch
-	failing bool
+	committing sync.Mutex // and guarding what follows
+	spare      []Samples
+	seqs       []int
+	hashes     []hash.Hash
+	pending    batch
+	failing    bool
 }
 
 // batch is what one commit writes. Blocks and events have keys of their own, so
@@ -78,7 +78,7 @@ func (db *DB) Record(run Run, layout Layout, documents []Document, trouble func(
 		for {
 			select {
 			case <-ticker.C:
-				_ = r.commit() // it has told trouble, and will try again
+				_ = r.Flush() // it has told trouble, and will try again
 			case <-r.stop:
 				return
 			}
@@ -162,7 +162,10 @@ func (r *Recorder) pack(stream int, s *Samples, from, to int) {
 	}
 }
 
-func (r *Recorder) commit() error {
+// Flush commits now what has been added.
+func (r *Recorder) Flush() error {
+	r.committing.Lock()
+	defer r.committing.Unlock()
 	r.mu.Lock()
 	r.fresh, r.spare = r.spare, r.fresh
 	r.pending.Events, r.pending.Zeros = append(r.pending.Events, r.events...), append(r.pending.Zeros, r.zeros...)
@@ -197,7 +200,7 @@ func (r *Recorder) Close(status Status, reason string, patience time.Duration) e
 	r.stopped.Wait()
 	defer unlock(r.lock)
 	for giveUp := time.Now().Add(patience); ; time.Sleep(commitPeriod) {
-		err := r.commit()
+		err := r.Flush()
 		if err == nil {
 			err = r.db.write(func(w *writer) { w.seal(r.run.ID, status, reason, r.seqs, r.hashes) })
 		}
@@ -237,7 +240,7 @@ func (db *DB) Import(run Run, layout Layout, streams []Samples, events []Event) 
 		n, step := len(streams[i].Time), maxScans*max(1, 64/max(1, len(streams[i].Raw)))
 		for from := 0; from < n && err == nil; from += step {
 			r.pack(i, &streams[i], from, min(n, from+step))
-			err = r.commit()
+			err = r.Flush()
 		}
 	}
 	if err == nil {

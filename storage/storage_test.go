@@ -111,7 +111,7 @@ func TestOnlyARunWhoseRecorderIsGoneIsInterrupted(t *testing.T) {
 	r := must(db.begin(Run{Status: Recording}, pair, nil))
 	half := must(db.begin(Run{Status: importing}, pair, nil))
 	count(r, 0, 5000)
-	check(t, r.commit())
+	check(t, r.Flush())
 	status := func() Status {
 		other := must(Open(db.path))
 		defer other.Close()
@@ -188,7 +188,7 @@ func TestVerifyNamesWhatIsDamagedAndTheRestReads(t *testing.T) {
 		r := must(db.begin(Run{Status: Recording}, pair, nil))
 		for i := range 3 {
 			count(r, 100*i, 100*i+100)
-			check(t, r.commit())
+			check(t, r.Flush())
 		}
 		check(t, r.Close(Completed, "", 0))
 		must(db.sql.Exec(c.change))
@@ -262,10 +262,10 @@ func TestASlowReaderDoesNotHoldTheLog(t *testing.T) {
 	db := fresh(t)
 	r := must(db.begin(Run{Status: Recording}, pair, nil))
 	count(r, 0, 100_000)
-	check(t, r.commit())
+	check(t, r.Flush())
 	for range db.Read(r.ID(), pair, 0, nil, 1) {
 		count(r, 100_000, 100_100)
-		check(t, r.commit())
+		check(t, r.Flush())
 		check(t, db.Backup(filepath.Join(t.TempDir(), "copy.db")))
 		var busy, frames, moved int
 		if check(t, db.sql.QueryRow("PRAGMA wal_checkpoint(TRUNCATE)").Scan(&busy, &frames, &moved)); busy != 0 || frames != 0 {

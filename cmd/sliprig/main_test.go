@@ -67,6 +67,7 @@ type number struct {
 }
 
 type shownRun struct {
+	Run            int
 	Status, Reason string
 	Started        time.Time
 	Duration       number

@@ -46,12 +46,11 @@ type drive struct {
 func New(clock daq.Clock, specimen Specimen, seed uint64, speed float64) *Rig {
 	r := &Rig{clock: clock, speed: speed, random: rand.New(rand.NewPCG(seed, 1)), updated: clock.Now()}
 	r.drives[0].gain, r.drives[1].gain = 1.02, 0.98
-	r.Fit(specimen)
+	r.joint, r.sensors = joint{Specimen: specimen}, mount(r.random)
 	return r
 }
 
-// Fit puts a new specimen in the frame, with the actuators at rest at home and
-// the sensors mounted afresh.
+// Fit puts a new specimen in the frame, with the actuators at rest at home.
 func (r *Rig) Fit(specimen Specimen) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -59,7 +58,6 @@ func (r *Rig) Fit(specimen Specimen) {
 	for i := range r.drives {
 		r.drives[i].position, r.drives[i].velocity = 0, 0
 	}
-	r.sensors = mount(r.random)
 }
 
 // State is the rig's true state.

@@ -48,7 +48,7 @@ func (r *Rig) Break(channel string, failure Failure) {
 	}
 }
 
-// mount makes the 24 sensors, with fresh offsets.
+// mount makes the 24 sensors, each with its own offset.
 func mount(random *rand.Rand) []sensor {
 	var all []sensor
 	add := func(name string, like sensor, offset float64, truth func(*Rig) float64) {

@@ -169,8 +169,10 @@ func TestATechniciansDayInABrowser(t *testing.T) {
 	b.sees("#run-body", "EXCLUDED from the campaign: a trial")
 	b.picture("runs")
 	b.click(`nav [href="#campaign"]`)
-	b.sees("#campaign", "a trial")
+	b.sees("#campaign", "0.535")
 	b.picture("campaign")
+	b.click("#cohort")
+	b.sees("#campaign", "a trial")
 
 	b.click(`nav [href="#test"]`)
 	end()

@@ -168,8 +168,12 @@ func download(c call, run storage.Run) (any, error) {
 		})
 }
 
+func (c call) cohort() station.CampaignOptions {
+	return station.CampaignOptions{Simulated: c.URL.Query().Has("simulated")}
+}
+
 func campaign(c call) (any, error) {
-	v, err := c.station.Campaign(station.CampaignOptions{})
+	v, err := c.station.Campaign(c.cohort())
 	if err != nil {
 		return nil, err
 	}
@@ -177,9 +181,9 @@ func campaign(c call) (any, error) {
 }
 
 func downloadCampaign(c call) (any, error) {
-	return c.file("campaign", func() (*report.Document, error) { return c.station.CampaignReport(station.CampaignOptions{}) },
+	return c.file("campaign", func() (*report.Document, error) { return c.station.CampaignReport(c.cohort()) },
 		func(w io.Writer, ending string) error {
-			return c.station.ExportCampaign(station.CampaignOptions{}, w, ending)
+			return c.station.ExportCampaign(c.cohort(), w, ending)
 		})
 }
 

@@ -150,7 +150,7 @@ func fit(axis *plot.Axis, label string, low, high float64) {
 
 func (f *Figure) size() (width, height vg.Length) {
 	if f.share > 1 {
-		return 250, 215
+		return 250, 240
 	}
 	return 510, 175
 }

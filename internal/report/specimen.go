@@ -132,7 +132,7 @@ func (t Test) provenance() view.Table {
 }
 
 func (t Test) sensors() view.Table {
-	table := view.Table{Title: "Sensors and calibrations", Head: []string{"Channel", "Unit", "Conversion", "Zero (raw)", "Serial", "Calibrated", "Due", "Uncertainty"}}
+	table := view.Table{Title: "Sensors and calibrations", Head: []string{"Channel", "Unit", "Conversion", "Serial", "Calibrated", "Due", "Zero (raw)", "Uncertainty"}}
 	for _, c := range t.Layout.Channels {
 		conversion := fmt.Sprintf("raw × %.6g", c.Scale)
 		if c.Offset != 0 {
@@ -159,7 +159,7 @@ func (t Test) sensors() view.Table {
 		if u := c.Sensor.Uncertainty; u > 0 {
 			uncertainty = units.Short(100*float64(u)) + " %"
 		}
-		table.Add(c.Name, cmp.Or(c.Unit, "none"), conversion, zero, c.Sensor.Serial, string(c.Sensor.Calibrated), string(c.Sensor.Due), uncertainty)
+		table.Add(c.Name, cmp.Or(c.Unit, "none"), conversion, c.Sensor.Serial, string(c.Sensor.Calibrated), string(c.Sensor.Due), zero, uncertainty)
 	}
 	return table
 }

@@ -71,6 +71,9 @@ func (t Test) curveFigures() []*Figure {
 	}
 	near := &Figure{Name: "slip-region", Caption: "The slip region.", X: xLabel, Y: yLabel, XMax: 2.5 * limit / xs,
 		Lines: append([]Line{{Points: zoom(r.Curve, 2.5*limit, xs, ys)}}, marks...)}
+	if r.Warned("no_load_at_limit") {
+		near.Caption += " The straight line is a jump, with no sample on it."
+	}
 	whole.Lines = append(whole.Lines, marks[1], Line{Points: marks[0].Points, Kind: Upright})
 	return []*Figure{whole, near}
 }

@@ -1,11 +1,13 @@
 package station
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 
 	"gonum.org/v1/gonum/unit"
 
@@ -108,7 +110,7 @@ func Trials(whole bool) (all []Trial) {
 		}
 		return all
 	}
-	scatter := rand.New(rand.NewPCG(2022, 75))
+	scatter := rand.New(rand.NewPCG(2022, 3))
 	for _, d := range programme {
 		for replicate := range d.replicates {
 			all = append(all, d.make(replicate, scatter))
@@ -117,11 +119,19 @@ func Trials(whole bool) (all []Trial) {
 	return all
 }
 
-// nobody is the operator of a virtual test.
-type nobody struct{}
+// queued is the operator of a virtual test. Tests run side by side, and start in
+// turn so that their runs are numbered in order.
+type queued struct {
+	turn    <-chan struct{}
+	started func()
+}
 
-func (nobody) Confirm(view.Findings) bool { return true }
-func (nobody) Attend(*Test)               {}
+func (q queued) Confirm(view.Findings) bool {
+	<-q.turn
+	return true
+}
+
+func (q queued) Attend(*Test) { q.started() }
 
 // Demo tests specimens on the virtual rig, read at rate in Hz, by the same path as
 // real ones. progress is told of each as it ends.
@@ -130,19 +140,33 @@ func (s *Station) Demo(ctx context.Context, trials []Trial, rate float64, progre
 	if err != nil {
 		return nil, err
 	}
-	var runs []storage.Run
-	for i, trial := range trials {
-		w := NewWorkshop(trial.Truth, uint64(i+1), rate, 0)
-		v, err := s.Perform(ctx, w.Rig, w.Wiring, Plan{Specimen: trial.File, Procedure: procedure}, nobody{}, false)
+	runs, turns := make([]storage.Run, len(trials)), make([]chan struct{}, len(trials)+1)
+	for i := range turns {
+		turns[i] = make(chan struct{})
+	}
+	close(turns[0])
+	var mu sync.Mutex
+	done := 0
+	err = inParallel(len(trials), func(i int) error {
+		operator := queued{turns[i], sync.OnceFunc(func() { close(turns[i+1]) })}
+		defer operator.started()
+		if ctx.Err() != nil {
+			return nil
+		}
+		w := NewWorkshop(trials[i].Truth, uint64(i+1), rate, 0)
+		v, err := s.Perform(ctx, w.Rig, w.Wiring, Plan{Specimen: trials[i].File, Procedure: procedure}, operator, false)
 		if v == nil || ctx.Err() != nil { // one that a limit stopped is a result like any other
-			return nil, err
+			return err
 		}
-		run, err := s.DB.Run(v.Run)
-		if err != nil {
-			return nil, err
-		}
-		runs = append(runs, run)
-		progress(i+1, v)
+		mu.Lock()
+		defer mu.Unlock()
+		done++
+		progress(done, v)
+		runs[i], err = s.DB.Run(v.Run)
+		return err
+	})
+	if err = cmp.Or(err, context.Cause(ctx)); err != nil {
+		return nil, err
 	}
 	// The early ones are analysed again, now that the lots and the means are whole.
 	a, err := s.archive()

@@ -26,13 +26,13 @@ func (v *Run) Tables(brief bool) []Table {
 
 // ComparisonTable sets the test against each prediction.
 func (v *Run) ComparisonTable() Table {
-	t := Table{Title: "Test against predicted", Head: []string{"Model", "Predicted", "Compared with", "Test/predicted"}}
+	t := Table{Title: "Test against predicted", Head: []string{"Model", "Compared with", "Predicted", "Test/predicted"}}
 	for _, m := range v.Predictions {
 		p, ratio := m.Value.(Prediction), ""
 		if p.Ratio != nil {
 			ratio = p.Ratio.String()
 		}
-		t.Add(m.Key, p.Capacity.String(), strings.ToLower(Label(analysis.Key(p.Against))), ratio)
+		t.Add(m.Key, strings.ToLower(Label(analysis.Key(p.Against))), p.Capacity.String(), ratio)
 	}
 	return t
 }

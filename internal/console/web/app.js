@@ -1,11 +1,12 @@
 // The frame of the console: its pages, its units, the stop button and the polling.
 
 import { get, post, settings } from "./api.js";
+import { initCampaign, showCampaign } from "./campaign.js";
 import { act, announce, byId, control, messageOf, quantity, setText } from "./dom.js";
 import { initImport } from "./import.js";
 import { initPrepare, predict } from "./prepare.js";
 import { initRig, showRig } from "./rig.js";
-import { initRuns, showCampaign, showRuns } from "./runs.js";
+import { initRuns, showRuns } from "./runs.js";
 import { initWatch, showOffline, showTest } from "./watch.js";
 
 const pages = ["test", "rig", "runs", "campaign"];
@@ -82,6 +83,7 @@ control("stop").disabled = setup.view_only;
 initWatch();
 initRig(setup);
 initRuns();
+initCampaign(setup);
 initImport();
 addEventListener("hashchange", route);
 await Promise.all([route(), initPrepare()]);

@@ -83,7 +83,7 @@ export function messageOf(error) {
  */
 export function act(id, where, action) {
   const element = byId(id);
-  const event = { FORM: "submit", SELECT: "change" }[element.tagName] ?? "click";
+  const event = { FORM: "submit", SELECT: "change", INPUT: "change" }[element.tagName] ?? "click";
   element.addEventListener(event, async (e) => {
     e.preventDefault();
     try {

@@ -54,6 +54,9 @@ export function draw(element, plot) {
   /** @param {string} text @param {number} x @param {number} y @param {CanvasTextAlign} textAlign */
   const write = (text, x, y, textAlign, fillStyle = "#15191e") => {
     Object.assign(pen, { font: "15px system-ui, sans-serif", textBaseline: "middle", textAlign, fillStyle });
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 5 }); // a halo, where a line passes behind
+    pen.setLineDash([]);
+    pen.strokeText(text, x, y);
     pen.fillText(text, x, y);
   };
 
@@ -93,11 +96,12 @@ export function draw(element, plot) {
       pen.arc(path[path.length - 1][0], path[path.length - 1][1], 7, 0, 2 * Math.PI);
       pen.fill();
     }
-    if (line.label) {
-      const y = box.bottom - 16 - 20 * (plot.lines.length - 1 - i);
-      stroke([[box.right - 190, y], [box.right - 156, y]], colour, 2, dash);
-      write(line.label, box.right - 148, y, "left");
-    }
+  });
+  plot.lines.forEach((line, i) => {
+    if (!line.label) return;
+    const [x, y] = [(box.left + box.right) / 2 - 60, box.bottom - 16 - 20 * (plot.lines.length - 1 - i)];
+    stroke([[x, y], [x + 34, y]], colours[i % colours.length], 2, dashes[i % dashes.length]);
+    write(line.label, x + 42, y, "left");
   });
   return { span: [left, right], xAt: (pixel) => left + ((pixel - box.left) / (box.right - box.left)) * (right - left) };
 }

@@ -1,7 +1,7 @@
 // The runs page: search, curves, and one run with its amendments.
 
 import { get, post } from "./api.js";
-import { act, byId, control, links, make, messageOf, note, runBody, setText, table, warnings } from "./dom.js";
+import { act, byId, control, links, make, messageOf, note, runBody, setText, table } from "./dom.js";
 import { draw } from "./plot.js";
 
 /** @type {Set<number>} */
@@ -105,14 +105,4 @@ export function initRuns() {
   byId("overlay").addEventListener("pointerup", (e) => {
     if (Math.abs(e.offsetX - from) > 8) zoom([Math.min(from, e.offsetX), Math.max(from, e.offsetX)].map(drawn.xAt));
   });
-}
-
-export async function showCampaign() {
-  const answer = await get("campaign?tables");
-  const { simulated, runs, excluded } = answer.data;
-  byId("campaign-links").replaceChildren(...links("campaign", { Report: "report.html", PDF: "report.pdf", CSV: "export.csv", Excel: "export.xlsx" }));
-  byId("campaign").replaceChildren(
-    note(simulated ? "notice" : "quiet", `${simulated ? "SIMULATED: " : ""}${runs.length} runs, and ${excluded.length} excluded.`),
-    ...warnings(answer.data.warnings), ...answer.tables.map((/** @type {import("./api.js").Table} */ t) => table(t)),
-  );
 }
