@@ -67,12 +67,14 @@ func Analyze(record Record, specimen *Specimen, lots map[string]Pretension, sett
 		r.stateUncertainty(record, c, limit)
 		r.Derive(specimen, lots)
 	}
-	at := peakAt
+	r.moment = &moment{peakAt, math.NaN()}
 	if load, ok := r.Values[SlipLoad]; ok {
-		at = firstAtLeast(base.Values, 0.995*load.Value, peakAt)
+		r.moment.row = firstAtLeast(base.Values, 0.995*load.Value, peakAt)
 	}
-	r.boltForces(base, record.Bolts, specimen, at)
-	r.bending(base, record.Bending, at)
+	if base.Time != nil {
+		r.moment.time = base.Time[r.moment.row]
+	}
+	r.Monitor(record, specimen)
 	return r
 }
 

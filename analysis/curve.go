@@ -170,7 +170,11 @@ func (c *curve) profile() (loads []float32) {
 		if i == len(c.Slip) {
 			break
 		}
-		loads = append(loads, float32(between(c.Slip[i-1], c.Load[i-1], c.Slip[i], c.Load[i], slip)))
+		load := between(c.Slip[i-1], c.Load[i-1], c.Slip[i], c.Load[i], slip)
+		if i > 1 && slip > c.Slip[i-1] && leaps(c.Slip, i, max(Inch/1000, 8*c.slipNoise)) { // nothing was read inside a jump
+			load = min(c.Load[i-1], c.Load[i])
+		}
+		loads = append(loads, float32(load))
 	}
 	return loads
 }

@@ -119,10 +119,12 @@ func (e *envelope) knee(end int, floor float64, s Settings) int {
 		reach[i] = max(reach[max(0, i-1)], e.slip[i]) // slip that never goes back
 	}
 	curve := newSlopes(reach, e.read, e.noise)
-	for i := 1; i < end && reach[i]+e.least <= reach[len(reach)-1]; i++ {
-		if e.load[i] < floor || reach[i] == reach[i-1] && e.load[i] <= e.load[i-1] {
+	for i, tried := 1, 0; i < end && reach[i]+e.least <= reach[len(reach)-1]; i++ {
+		// Of densely packed points, a few will do: the corner is found exactly below.
+		if e.load[i] < floor || reach[i+1]-reach[tried] < e.least/100 && e.load[i] < 1.002*e.load[tried] {
 			continue
 		}
+		tried = i
 		after, doubt := curve.over(reach[i], reach[i]+e.least)
 		if after*reach[i] > e.load[i] && doubt < after/4 { // still as steep as ever
 			continue

@@ -43,8 +43,8 @@ func (r *Result) prepare(base *loadBase, all []Series, limit float64) []*gauge {
 // orient turns the gauge so that it reads positive as the load first rises.
 func (g *gauge) orient(load []float64, limit float64) {
 	lean, highest := 0.0, 0.0
-	for i, moved := range g.x {
-		if load[i] > highest && !math.IsNaN(moved) {
+	for i := 0; i < len(g.x); i += 1 + len(g.x)/4096 {
+		if moved := g.x[i]; load[i] > highest && !math.IsNaN(moved) {
 			if math.Abs(moved) > 3*g.sigma {
 				lean += math.Copysign(load[i]-highest, moved) * math.Sqrt(min(1, math.Abs(moved)/limit))
 			}
@@ -59,13 +59,19 @@ func (g *gauge) orient(load []float64, limit float64) {
 }
 
 // farthest is the value of greatest magnitude.
-func farthest(x []float64) (extreme float64) {
+func farthest(x []float64) float64 {
+	low, high := 0.0, 0.0
 	for _, v := range x {
-		if math.Abs(v) > math.Abs(extreme) {
-			extreme = v
+		if v > high {
+			high = v
+		} else if v < low {
+			low = v
 		}
 	}
-	return extreme
+	if -low > high {
+		return low
+	}
+	return high
 }
 
 // escape keeps a name from being read as a warning's formatting.
@@ -76,17 +82,16 @@ func escape(name string) string { return strings.ReplaceAll(name, "%", "%%") }
 func (r *Result) fuseSlip(base *loadBase, fineSeries, coarseSeries []Series, limit float64) []float64 {
 	fine, coarse := r.prepare(base, fineSeries, limit), r.prepare(base, coarseSeries, limit)
 	r.screen(base, fine, coarse, limit)
-	r.screen(base, coarse, nil, 4*limit)
-	switch {
-	case len(fine) == 0 && len(coarse) == 0:
-		return nil
-	case len(fine) == 0:
-		r.warn("coarse_slip", "slip comes from the coarse gauges alone, which may include stretch of the plates")
-		return meanOf(coarse)
-	case len(coarse) == 0:
-		return meanOf(fine)
+	slip := meanOf(fine)
+	if len(coarse) == 0 || len(slip) > 2 && !slices.ContainsFunc(slip[1:len(slip)-1], math.IsNaN) { // the coarse ones are not needed
+		return slip
 	}
-	slip, backup := meanOf(fine), meanOf(coarse)
+	r.screen(base, coarse, nil, 4*limit)
+	backup := meanOf(coarse)
+	if slip == nil {
+		r.warn("coarse_slip", "slip comes from the coarse gauges alone, which may include stretch of the plates")
+		return backup
+	}
 	for i := 1; i < len(slip); i++ {
 		if !math.IsNaN(slip[i]) || math.IsNaN(slip[i-1]) {
 			continue
@@ -130,7 +135,10 @@ func (r *Result) handOver(slip, coarse []float64, from, to int, limit float64) {
 // meanOf averages gauges. Where one drops out or returns, it carries on by the
 // mean movement of the others, so that the change leaves no step.
 func meanOf(gauges []*gauge) []float64 {
-	if len(gauges) == 1 {
+	switch len(gauges) {
+	case 0:
+		return nil
+	case 1:
 		return gauges[0].x
 	}
 	out, last := make([]float64, len(gauges[0].x)), -1

@@ -7,25 +7,56 @@ import (
 	"gonum.org/v1/gonum/unit"
 )
 
-// around is the median of a series over the few samples up to a row of base.
-func around(s Series, base *loadBase, row, span int) float64 {
-	end := row + 1
-	if !sameClock(s, base.Series) {
-		end, _ = slices.BinarySearch(s.Time, base.Time[row])
+// MonitorWindow is how many seconds of a bolt cell or a strain gauge are needed:
+// after the start, before the Moment and before the end.
+const MonitorWindow = 15
+
+// moment is when the slip load, or else the peak, was reached.
+type moment struct {
+	row  int
+	time float64 // NaN in a record with no time
+}
+
+// Moment gives the time in seconds of the slip load, or else of the peak, if the
+// result is one that Monitor can add to.
+func (r *Result) Moment() (seconds float64, ok bool) {
+	if r.moment == nil {
+		return 0, false
+	}
+	return r.moment.time, true
+}
+
+// Monitor adds what a record's bolt cells and strain gauges show. Analyze does
+// this itself. A caller with a long record may leave them out there, and give
+// them here with only the samples that MonitorWindow names.
+func (r *Result) Monitor(record Record, specimen *Specimen) {
+	if r.moment != nil {
+		r.boltForces(record.Bolts, specimen)
+		r.bending(record.Bending)
+	}
+}
+
+// of is the median of a series over the few samples up to the moment.
+func (m moment) of(s Series) float64 {
+	end := m.row + 1
+	if len(s.Time) > 0 && !math.IsNaN(m.time) {
+		if end, _ = slices.BinarySearch(s.Time, m.time+1e-9); end > 0 && m.time-s.Time[end-1] > MonitorWindow {
+			return math.NaN()
+		}
 		end = max(1, end)
 	}
 	if end > len(s.Values) {
 		return math.NaN()
 	}
-	return median(slices.Clone(s.Values[max(0, end-span):end]))
+	return median(slices.Clone(s.Values[max(0, end-span(s)):end]))
 }
 
 // span is how many samples to take the median of: more only where they are dense.
-func span(s Series) int { return max(1, min(5, len(s.Values)/200)) }
+func span(s Series) int { return max(1, min(5, len(s.Values)/100)) }
 
 // boltForces gives each bolt cell's pretension at the start, at the slip load
 // and at the end, and the mean loss up to the slip load (or the peak).
-func (r *Result) boltForces(base *loadBase, cells []Series, specimen *Specimen, at int) {
+func (r *Result) boltForces(cells []Series, specimen *Specimen) {
 	if specimen.ID != "" {
 		cells = cells[:min(len(cells), specimen.BoltCount())]
 	}
@@ -34,7 +65,7 @@ func (r *Result) boltForces(base *loadBase, cells []Series, specimen *Specimen, 
 		n := len(s.Values)
 		first := math.Abs(median(slices.Clone(s.Values[:min(n, span(s))])))
 		last := math.Abs(median(slices.Clone(s.Values[max(0, n-span(s)):])))
-		atSlip := math.Abs(around(s, base, at, span(s)))
+		atSlip := math.Abs(r.moment.of(s))
 		if math.IsNaN(first + last + atSlip) {
 			r.warn("bolt_cell", s.Name+" lacks readings at the start, the slip load or the end, and is left out")
 			continue
@@ -62,12 +93,12 @@ func BendingOf(e ...float64) float64 {
 
 // bending gives each set's percent bending at the slip load (or the peak), and
 // the worst of them.
-func (r *Result) bending(base *loadBase, sets [][]Series, at int) {
+func (r *Result) bending(sets [][]Series) {
 	for _, set := range sets {
 		b, strains, sigma, sum := Bending{}, make([]float64, len(set)), 0.0, 0.0
 		for i, s := range set {
 			own := noise(s.Values)
-			b.Channels, strains[i], sigma = append(b.Channels, s.Name), around(s, base, at, span(s)), max(sigma, own)
+			b.Channels, strains[i], sigma = append(b.Channels, s.Name), r.moment.of(s), max(sigma, own)
 			if !s.Zeroed {
 				strains[i] -= start(s.Values, own)
 			}

@@ -91,6 +91,8 @@ type Result struct {
 
 	// Curve is the load-slip curve as analysed, or a coupon's stress and strain.
 	Curve Curve `json:"-"`
+
+	moment *moment
 }
 
 // Curve is load against slip, in N and m with the main direction positive,

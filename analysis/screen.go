@@ -85,8 +85,9 @@ func (g *gauge) outlived(peers []*gauge, i int, limit float64) bool {
 func (g *gauge) moves(from, to int, by float64) bool {
 	origin := math.NaN()
 	by = max(by, 12*g.sigma)
-	for _, v := range g.x[from:to] {
-		if math.IsNaN(origin) {
+	// A movement that counts lasts, so a long stretch need not be read sample by sample.
+	for i, stride := from, max(min(8, to-from-1), 1+(to-from)/16); i < to+stride-1 && from < to; i += stride {
+		if v := g.x[min(i, to-1)]; math.IsNaN(origin) {
 			origin = v
 		} else if math.Abs(v-origin) > by {
 			return true
@@ -99,6 +100,9 @@ func (g *gauge) moves(from, to int, by float64) bool {
 func (g *gauge) fallsOff(peers []*gauge, limit float64) int {
 	threshold, n := g.threshold(limit), len(g.x)
 	for i := 1; i < n; i++ {
+		if i >= 8 && math.Abs(g.x[i]-g.x[i-1])+math.Abs(g.x[i]-g.x[i-8]) <= threshold { // nearly always
+			continue
+		}
 		for _, lag := range [2]int{1, 8} {
 			from := max(0, i-lag)
 			step := math.Abs(g.x[i] - g.x[from])
@@ -127,8 +131,8 @@ func (g *gauge) fallsOff(peers []*gauge, limit float64) int {
 func (g *gauge) stills(peers, backups []*gauge, limit float64) (found [][2]int) {
 	band, top := max(7*g.sigma, 1e-4*limit), farthest(g.x)
 	for from := 0; from < len(g.x); {
-		to := from + 1
-		for to < len(g.x) && (math.Abs(g.x[to]-g.x[from]) <= band || math.IsNaN(g.x[to]) && !math.IsNaN(g.x[from])) {
+		to, level := from+1, g.x[from]
+		for !math.IsNaN(level) && to < len(g.x) && !(math.Abs(g.x[to]-level) > band) {
 			to++
 		}
 		if to-from >= 2 {
@@ -155,7 +159,8 @@ func (g *gauge) stills(peers, backups []*gauge, limit float64) (found [][2]int) 
 // stillUntil makes sure that the joint moved while the gauge was being read,
 // and not only in a gap at the end of the stretch.
 func (g *gauge) stillUntil(last, from int, peers, backups []*gauge, limit float64) bool {
-	return slices.ContainsFunc(slices.Concat(peers, backups), func(p *gauge) bool { return p.moves(from, last+1, g.threshold(limit)) })
+	moved := func(p *gauge) bool { return p.moves(from, last+1, g.threshold(limit)) }
+	return slices.ContainsFunc(peers, moved) || slices.ContainsFunc(backups, moved)
 }
 
 // passes reports whether the gauge goes on in the loading direction.

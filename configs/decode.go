@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/sliprig/sliprig/daq/units"
 )
@@ -65,7 +66,13 @@ type field struct {
 
 func (f field) has(option string) bool { return slices.Contains(f.options, option) }
 
+var knownFields sync.Map
+
+// fieldsOf lists a struct's keys. Callers share the list, and must not change it.
 func fieldsOf(t reflect.Type) []field {
+	if known, ok := knownFields.Load(t); ok {
+		return known.([]field)
+	}
 	var fields []field
 	for i := range t.NumField() {
 		sf := t.Field(i)
@@ -80,6 +87,7 @@ func fieldsOf(t reflect.Type) []field {
 			fields = append(fields, inner)
 		}
 	}
+	knownFields.Store(t, fields)
 	return fields
 }
 
@@ -136,7 +144,7 @@ func (d *decoder) decodeList(n *node, v reflect.Value, key string, f field) {
 }
 
 func (d *decoder) decodeStruct(n *node, v reflect.Value, key string) {
-	fields := slices.DeleteFunc(fieldsOf(v.Type()), func(f field) bool { return f.name == "" })
+	fields := slices.DeleteFunc(slices.Clone(fieldsOf(v.Type())), func(f field) bool { return f.name == "" })
 	names := make([]string, len(fields))
 	for i, f := range fields {
 		names[i] = f.name

@@ -136,11 +136,15 @@ func decode(b block, into *Samples, wanted []bool) error {
 	return nil
 }
 
-func decodeBody(data []byte, into *Samples, wanted []bool) (ok bool) {
-	ok = true
+func decodeBody(data []byte, into *Samples, wanted []bool) bool {
+	at, ok := 0, true
 	next := func() uint64 {
-		v, n := binary.Uvarint(data)
-		ok, data = ok && n > 0, data[max(0, n):]
+		if at < len(data) && data[at] < 0x80 {
+			at++
+			return uint64(data[at-1])
+		}
+		v, n := binary.Uvarint(data[at:])
+		ok, at = ok && n > 0, at+max(0, n)
 		return v
 	}
 	scans, tick := next(), int64(next())
@@ -157,22 +161,25 @@ func decodeBody(data []byte, into *Samples, wanted []bool) (ok bool) {
 	}
 	for c := range into.Raw {
 		header := next()
-		if !ok || header>>3 > uint64(len(data)) {
+		if !ok || header>>3 > uint64(len(data)-at) {
 			return false
 		}
 		if wanted == nil || wanted[c] {
-			ok = decodeColumn(data[:header>>3], byte(header&7), int(scans), &into.Raw[c], &into.Quality[c])
+			ok = decodeColumn(data[at:at+int(header>>3)], byte(header&7), int(scans), &into.Raw[c], &into.Quality[c])
 		}
-		data = data[header>>3:]
+		at += int(header >> 3)
 	}
-	return ok && len(data) == 0
+	return ok && at == len(data)
 }
 
 func unzigzag(u uint64) int64 { return int64(u>>1) ^ -int64(u&1) }
 
 func decodeColumn(data []byte, form byte, scans int, raws *[]float64, qualities *[]daq.Quality) bool {
 	start := len(*raws)
-	*raws, *qualities = slices.Grow(*raws, scans)[:start+scans], slices.Grow(*qualities, scans)[:start+scans]
+	if start+scans > min(cap(*raws), cap(*qualities)) {
+		*raws, *qualities = slices.Grow(*raws, scans), slices.Grow(*qualities, scans)
+	}
+	*raws, *qualities = (*raws)[:start+scans], (*qualities)[:start+scans]
 	raw, quality := (*raws)[start:], (*qualities)[start:]
 	clear(quality)
 	at, mixed := 0, form&withQualities != 0

@@ -225,11 +225,10 @@ func query[T any](db *DB, scan func(*sql.Rows, *T) error, text string, args ...a
 	defer rows.Close()
 	var all []T
 	for rows.Next() {
-		var item T
-		if err := scan(rows, &item); err != nil {
+		all = append(all, *new(T))
+		if err := scan(rows, &all[len(all)-1]); err != nil {
 			return nil, err
 		}
-		all = append(all, item)
 	}
 	return all, rows.Err()
 }

@@ -6,47 +6,83 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/sliprig/sliprig/daq"
 )
 
 // blocks yields a stream's blocks, with only their place and data filled in. It
-// fetches a megabyte or so at a time and holds no transaction between fetches,
+// fetches half a megabyte or so at a time and holds no transaction between fetches,
 // so a slow reader cannot make the write-ahead log grow.
-func (db *DB) blocks(run int64, stream int) iter.Seq2[block, error] {
+func (db *DB) blocks(run int64, stream int, during ...Span) iter.Seq2[block, error] {
 	return func(yield func(block, error) bool) {
-		for next, page := 0, 8; ; {
-			found, err := query(db, func(rows *sql.Rows, b *block) error {
-				var data any // as []byte, it would be copied twice
-				err := rows.Scan(&b.Seq, &data)
-				b.Stream = stream
-				b.Data, _ = data.([]byte)
-				return err
-			}, "SELECT seq, data FROM blocks WHERE run_id = ? AND stream = ? AND seq >= ? ORDER BY seq LIMIT ?", run, stream, next, page)
-			if err != nil {
-				yield(block{}, err)
-				return
+		var seq int64
+		var data blob
+		next, page := 0, 8
+		for span := range max(1, len(during)) {
+			last := math.MaxInt
+			if len(during) > 0 {
+				next, last = max(next, db.seek(run, stream, during[span].From)), db.seek(run, stream, during[span].To+1)
 			}
-			size := 1
-			for _, b := range found {
-				if next, size = b.Seq+1, size+len(b.Data); !yield(b, nil) {
+			for more := true; more; {
+				found, err := query(db, func(rows *sql.Rows, b *block) error {
+					err := rows.Scan(&seq, &data)
+					b.Stream, b.Seq, b.Data = stream, int(seq), data.bytes
+					return err
+				}, "SELECT seq, data FROM blocks WHERE run_id = ? AND stream = ? AND seq BETWEEN ? AND ? ORDER BY seq LIMIT ?", run, stream, next, last, page)
+				if err != nil {
+					yield(block{}, err)
 					return
 				}
+				size := 1
+				for _, b := range found {
+					if next, size = b.Seq+1, size+len(b.Data); !yield(b, nil) {
+						return
+					}
+				}
+				more, page = len(found) == page, max(2, min(4096, len(found)<<19/size))
 			}
-			if len(found) < page {
-				return
-			}
-			page = max(2, min(4096, page<<20/size))
 		}
 	}
 }
 
-// Read yields a stream's samples, about chunk scans at a time, or all at once if
-// chunk is 0. wanted picks columns; nil is all. What it yields is reused.
+// seek finds, by bisection within one query, the first block that reaches a time.
+func (db *DB) seek(run int64, stream int, at time.Duration) (seq int) {
+	// A failure leaves zero, and shows in the read that follows.
+	_ = db.sql.QueryRow(`WITH RECURSIVE halves(low, high) AS (
+			SELECT 0, coalesce(max(seq), 0) FROM blocks WHERE run_id = ?1 AND stream = ?2
+			UNION ALL
+			SELECT iif(last_ns < ?3, (low + high) / 2 + 1, low), iif(last_ns < ?3, high, (low + high) / 2)
+			FROM halves JOIN blocks ON blocks.rowid = (SELECT rowid FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq >= (low + high) / 2 ORDER BY seq LIMIT 1)
+			WHERE low < high)
+		SELECT max(low) FROM halves`, run, stream, int64(at)).Scan(&seq)
+	return seq
+}
+
+// blob takes a column's bytes from the driver, which has copied them already.
+type blob struct{ bytes []byte }
+
+func (b *blob) Scan(value any) error {
+	b.bytes, _ = value.([]byte) // anything else is damage, which the checksum will show
+	return nil
+}
+
+// Span is a stretch of a run's time.
+type Span struct{ From, To time.Duration }
+
+// Selection is what to read of a stream. The zero Selection is all of it, at once.
+type Selection struct {
+	Columns []bool // which are wanted
+	During  []Span // only the blocks about these, which are in order; for a recorded run
+	Chunk   int    // about how many scans to yield at a time
+}
+
+// Read yields a stream's samples. What it yields is reused.
 //
 // A damaged or missing block comes as readings of quality Damaged, and the rest
 // of the stream is unaffected.
-func (db *DB) Read(run int64, layout Layout, stream int, wanted []bool, chunk int) iter.Seq2[*Samples, error] {
+func (db *DB) Read(run int64, layout Layout, stream int, pick Selection) iter.Seq2[*Samples, error] {
+	wanted, chunk, whole := pick.Columns, pick.Chunk, pick.During == nil
 	return func(yield func(*Samples, error) bool) {
 		s := newSamples(len(layout.Columns(stream)))
 		var blocks, perBlock int
@@ -55,12 +91,12 @@ func (db *DB) Read(run int64, layout Layout, stream int, wanted []bool, chunk in
 			yield(nil, err)
 			return
 		}
-		if chunk == 0 {
+		if chunk == 0 && whole {
 			s.reserve(min(1<<20, max(0, blocks*perBlock/20*21)), wanted)
 		}
 		next, last := 0, int64(0)
-		for b, err := range db.blocks(run, stream) {
-			if err == nil && b.Seq != next {
+		for b, err := range db.blocks(run, stream, pick.During...) {
+			if err == nil && b.Seq != next && whole {
 				s.damage(block{Scans: 1, First: last, Last: last}, wanted)
 			}
 			if err == nil && decode(b, &s, wanted) != nil {
@@ -78,7 +114,7 @@ func (db *DB) Read(run int64, layout Layout, stream int, wanted []bool, chunk in
 				s.truncate(0)
 			}
 		}
-		if next < blocks {
+		if next < blocks && whole {
 			s.damage(block{Scans: 1, First: last, Last: last}, wanted)
 		}
 		if len(s.Time) > 0 || chunk == 0 {

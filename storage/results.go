@@ -6,6 +6,8 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/unit"
@@ -90,14 +92,33 @@ func (db *DB) CurrentAnalyses() (map[int64]Analysis, error) {
 // Summaries gives each run's current values, case, class and warnings. It is
 // several times quicker than CurrentAnalyses.
 func (db *DB) Summaries() (map[int64]*analysis.Result, error) {
-	all, err := query(db, func(rows *sql.Rows, a *Analysis) error {
-		var detail []byte
-		return errors.Join(rows.Scan(&a.Run, &detail), json.Unmarshal(detail, &a.Result))
-	}, `SELECT run_id, json_remove(detail -> 'result', '$.profile', '$.bolts', '$.bending', '$.slip_events')
+	type row struct {
+		run              int64
+		values, warnings string
+	}
+	rows, err := query(db, func(rows *sql.Rows, r *row) error { return rows.Scan(&r.run, &r.values, &r.warnings) },
+		`SELECT run_id, (SELECT coalesce(group_concat(iif(typeof(value) = 'text', key || ',' || value,
+				printf('%s,%s,%!.17g,%!.17g', key, unit, value, uncertainty)), ' '), '')
+			FROM results WHERE analysis_id = id AND key NOT GLOB '*:*'), coalesce(detail -> '$.result.warnings', '[]')
 		FROM analyses WHERE id IN (SELECT max(id) FROM analyses GROUP BY run_id)`)
-	current := make(map[int64]*analysis.Result, len(all))
-	for _, a := range all {
-		current[a.Run] = a.Result
+	current := make(map[int64]*analysis.Result, len(rows))
+	for _, r := range rows {
+		result := &analysis.Result{Values: make(map[analysis.Key]analysis.Quantity, 16)}
+		for item := range strings.FieldsSeq(r.values) {
+			switch fields := strings.Split(item, ","); {
+			case len(fields) == 4:
+				value, _ := strconv.ParseFloat(fields[2], 64) // SQLite has just printed both
+				uncertainty, _ := strconv.ParseFloat(fields[3], 64)
+				result.Values[analysis.Key(fields[0])] = analysis.Quantity{Value: value, Unit: fields[1], Uncertainty: uncertainty}
+			case fields[0] == "slip_case":
+				result.SlipCase = fields[1]
+			case fields[0] == "ductility":
+				result.Ductility = fields[1]
+			}
+		}
+		if current[r.run] = result; r.warnings != "[]" {
+			err = errors.Join(err, json.Unmarshal([]byte(r.warnings), &result.Warnings))
+		}
 	}
 	return current, err
 }

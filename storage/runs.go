@@ -93,15 +93,20 @@ func unstamp(text string) time.Time {
 func seconds(s float64) time.Duration { return time.Duration(s*1e6+0.5) * time.Microsecond }
 
 func (db *DB) runs(where string, args ...any) ([]Run, error) {
+	known := map[string]daq.Roles{} // most runs share their rig's
 	return query(db, func(rows *sql.Rows, r *Run) error {
-		var started string
-		var roles []byte
+		var started, roles string
 		var duration float64
 		err := rows.Scan(&r.ID, &r.Kind, &r.Status, &r.Reason, &started, &duration, &r.Operator, &r.Simulated, &r.Software,
 			&roles, &r.Source.Name, &r.Source.Digest, &r.Source.Part, &r.Digest,
 			&r.Specimen.ID, &r.Specimen.Series, &r.Specimen.Group, &r.Specimen.Document, &r.Excluded)
 		r.Started, r.Duration = unstamp(started), seconds(duration)
-		return errors.Join(err, json.Unmarshal(roles, &r.Roles))
+		var seen bool
+		if r.Roles, seen = known[roles]; !seen {
+			err = errors.Join(err, json.Unmarshal([]byte(roles), &r.Roles))
+			known[roles] = r.Roles
+		}
+		return err
 	}, `SELECT id, kind, status, reason, started, duration_s, operator, simulated, software, roles, source_name, source_digest,
 		source_part, digest, specimen, series, group_name, specimen_document, excluded FROM run_list `+where, args...)
 }

@@ -45,7 +45,7 @@ func count(r *Recorder, from, to int) {
 }
 
 func readAll(db *DB, run int64) (all Samples) {
-	for s, err := range db.Read(run, must(db.Layout(run)), 0, nil, 0) {
+	for s, err := range db.Read(run, must(db.Layout(run)), 0, Selection{}) {
 		all = *must(s, err)
 	}
 	return all
@@ -258,12 +258,28 @@ func TestAMigrationFollowsABackupAndIsAllOrNothing(t *testing.T) {
 	}
 }
 
+func TestReadingOnlySomeSpans(t *testing.T) {
+	db := fresh(t)
+	r := must(db.begin(Run{Status: Recording}, pair, nil))
+	for i := range 37 {
+		count(r, 10*i, 10*i+10)
+		check(t, r.Flush())
+	}
+	check(t, r.Close(Completed, "", 0))
+	const ms = time.Millisecond
+	for s := range db.Read(1, pair, 0, Selection{During: []Span{{-ms, 5 * ms}, {2 * ms, 12 * ms}, {205 * ms, 207 * ms}, {365 * ms, time.Hour}}}) {
+		if got := s.Raw[0]; len(got) != 40 || got[19] != 19 || got[20] != 200 || got[39] != 369 {
+			t.Errorf("got %v", got)
+		}
+	}
+}
+
 func TestASlowReaderDoesNotHoldTheLog(t *testing.T) {
 	db := fresh(t)
 	r := must(db.begin(Run{Status: Recording}, pair, nil))
 	count(r, 0, 100_000)
 	check(t, r.Flush())
-	for range db.Read(r.ID(), pair, 0, nil, 1) {
+	for range db.Read(r.ID(), pair, 0, Selection{Chunk: 1}) {
 		count(r, 100_000, 100_100)
 		check(t, r.Flush())
 		check(t, db.Backup(filepath.Join(t.TempDir(), "copy.db")))
@@ -285,7 +301,7 @@ func Example() {
 	recorder, _ := db.Record(Run{Kind: "record", Started: time.Now()}, layout, nil, nil)
 	recorder.Append(0, 20*time.Millisecond, []float64{153.2}, []daq.Quality{daq.Good})
 	_ = recorder.Close(Completed, "", time.Second)
-	for samples := range db.Read(recorder.ID(), layout, 0, nil, 0) {
+	for samples := range db.Read(recorder.ID(), layout, 0, Selection{}) {
 		fmt.Println(samples.Raw)
 	}
 	// Output: [[153.2]]

@@ -99,6 +99,9 @@ func (b browser) picture(name string) {
 }
 
 func TestATechniciansDayInABrowser(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a whole test")
+	}
 	b := openBrowser(t)
 	address, end := serve(t, Options{Demo: true, Speed: 100})
 	b.do(chromedp.Navigate(address))

@@ -105,6 +105,9 @@ func (g *grid) continues(numbers int) bool {
 	if b == nil {
 		return false
 	}
+	if numbers == len(g.kinds) && b.lead == 0 && b.rows > 1 { // nearly always
+		return true
+	}
 	against := 0
 	for i, k := range g.kinds[:min(len(g.kinds), len(b.columns))] {
 		c := b.columns[i]

@@ -82,6 +82,9 @@ func codePage(head []byte, name string) (encoding.Encoding, error) {
 
 // splitLines ends a line at LF, CR LF or a lone CR.
 func splitLines(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	if end := bytes.IndexByte(data[:min(len(data), 4096)], '\n'); end > 0 && bytes.IndexByte(data[:end-1], '\r') < 0 { // nearly always
+		return end + 1, bytes.TrimSuffix(data[:end], []byte{'\r'}), nil
+	}
 	for i, c := range data {
 		switch {
 		case c > '\r':

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image/color"
 	"io"
@@ -31,6 +32,7 @@ type Figure struct {
 	XMax    float64 // if not zero, the x axis ends here
 	Lines   []Line
 
+	height    vg.Length // if not the usual
 	simulated bool
 	share     int // how many stand in its row
 }
@@ -150,9 +152,9 @@ func fit(axis *plot.Axis, label string, low, high float64) {
 
 func (f *Figure) size() (width, height vg.Length) {
 	if f.share > 1 {
-		return 250, 240
+		return 250, cmp.Or(f.height, 190)
 	}
-	return 510, 175
+	return 510, cmp.Or(f.height, 175)
 }
 
 func (f *Figure) draw(canvas vg.CanvasSizer) {

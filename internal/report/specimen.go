@@ -46,7 +46,11 @@ func Specimen(t Test) *Document {
 			t.Units.Format(float64(t.Analysis.Settings.SlipLimit), units.Length))
 	}
 	d.warnings(v.Warnings)
-	d.figures(2, t.curveFigures()...)
+	curves := t.curveFigures()
+	for _, f := range curves {
+		f.height = 240
+	}
+	d.figures(len(curves), curves...)
 	d.tables(v.ComparisonTable())
 	if t.Analysis.Result != nil {
 		d.Blocks = append(d.Blocks, Block{NewPage: true})

@@ -43,17 +43,18 @@ func specimenOf(run storage.Run) (*configs.Specimen, error) {
 // tests join its lot.
 func (s *Station) archive(extra ...*configs.Specimen) (*archive, error) {
 	a := &archive{specimens: map[int64]*configs.Specimen{}, lots: map[bool]map[string]analysis.Pretension{}}
-	var err error
-	if a.runs, err = s.DB.Runs(); err != nil {
-		return nil, err
-	}
-	if a.current, err = s.DB.CurrentAnalyses(); err != nil {
-		return nil, err
-	}
-	for _, run := range a.runs {
-		if a.specimens[run.ID], err = specimenOf(run); err != nil {
-			return nil, err
+	err := together(func() (err error) {
+		a.runs, err = s.DB.Runs()
+		for i := 0; i < len(a.runs) && err == nil; i++ {
+			a.specimens[a.runs[i].ID], err = specimenOf(a.runs[i])
 		}
+		return err
+	}, func() (err error) {
+		a.current, err = s.DB.CurrentAnalyses()
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
 	for _, simulated := range []bool{false, true} {
 		latest := map[string]*analysis.Specimen{} // a specimen's tests count once, however many runs it has

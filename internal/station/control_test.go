@@ -70,7 +70,7 @@ func TestEveryFaultAtARandomMomentStopsBothActuatorsInTime(t *testing.T) {
 	trial := Trials(false)[0]
 	steps := strings.NewReplacer("550 kip", "320 kip", "0.15 in", "0.05 in").Replace(brisk)
 	for name, m := range mishaps {
-		for seed := range uint64(6) {
+		for seed := range seeds(6) {
 			t.Run(fmt.Sprint(name, " ", seed), func(t *testing.T) {
 				t.Parallel()
 				// With no ranges, a saturated sensor reads as a value over its limit.

@@ -110,7 +110,7 @@ func Trials(whole bool) (all []Trial) {
 		}
 		return all
 	}
-	scatter := rand.New(rand.NewPCG(2022, 3))
+	scatter := rand.New(rand.NewPCG(2022, 1))
 	for _, d := range programme {
 		for replicate := range d.replicates {
 			all = append(all, d.make(replicate, scatter))

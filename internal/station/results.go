@@ -47,11 +47,22 @@ func (s *Station) analyse(a *archive, run storage.Run, specimen *configs.Specime
 	if err != nil || len(run.Roles.Load) == 0 {
 		return storage.Analysis{}, err
 	}
-	data, err := s.read(run.ID, analysed(run.Roles))
+	curve, monitors := parted(run.Roles)
+	data, err := s.read(run.ID, analysed(curve))
 	if err != nil {
 		return storage.Analysis{}, fmt.Errorf("run %d: %w", run.ID, err)
 	}
-	result := analysis.Analyze(data.record(run.Roles), &specimen.Specimen, a.lots[run.Simulated], settings)
+	result := analysis.Analyze(data.record(curve), &specimen.Specimen, a.lots[run.Simulated], settings)
+	if seconds, ok := result.Moment(); ok && len(analysed(monitors)) > 0 {
+		const window = analysis.MonitorWindow * time.Second
+		times := data.series[curve.Load[0]].Time // only recorded runs have monitors, and those have times
+		at, end := time.Duration(seconds*1e9), time.Duration(times[len(times)-1]*1e9)
+		excerpts, err := s.read(run.ID, analysed(monitors), storage.Span{To: window}, storage.Span{From: at - window, To: at}, storage.Span{From: end - window, To: end + window})
+		if err != nil {
+			return storage.Analysis{}, fmt.Errorf("run %d: %w", run.ID, err)
+		}
+		result.Monitor(excerpts.record(monitors), &specimen.Specimen)
+	}
 	if data.damaged {
 		result.Warnings = append(result.Warnings, analysis.Warning{Code: "damaged", Text: "some stored samples are damaged, and count as gaps; \"sliprig verify\" says which"})
 	}
@@ -167,11 +178,9 @@ func (s *Station) show(a *archive, run storage.Run) (*view.Run, storage.Analysis
 
 // Runs lists every run with its current results.
 func (s *Station) Runs() ([]*view.Run, error) {
-	runs, err := s.DB.Runs()
-	if err != nil {
-		return nil, err
-	}
-	results, err := s.DB.Summaries()
+	var runs []storage.Run
+	var results map[int64]*analysis.Result
+	err := together(func() (err error) { runs, err = s.DB.Runs(); return err }, func() (err error) { results, err = s.DB.Summaries(); return err })
 	views := make([]*view.Run, len(runs))
 	for i, run := range runs {
 		views[i] = s.Units.Summary(run, results[run.ID])

@@ -20,12 +20,18 @@ type channels struct {
 	damaged bool
 }
 
+// parted splits the roles into those that make the curve and those that monitor it.
+func parted(r daq.Roles) (curve, monitors daq.Roles) {
+	return daq.Roles{Load: r.Load, Slip: r.Slip, SlipCoarse: r.SlipCoarse, Strain: r.Strain}, daq.Roles{Bolts: r.Bolts, Bending: r.Bending}
+}
+
 func analysed(r daq.Roles) []string {
 	return slices.Concat(r.Load, r.Slip, r.SlipCoarse, r.Strain, r.Bolts, slices.Concat(r.Bending...))
 }
 
-// read gives the named channels of a run, or all if names is nil.
-func (s *Station) read(run int64, names []string) (*channels, error) {
+// read gives the named channels of a run, or all if names is nil; if told when,
+// it may leave out the rest of their samples.
+func (s *Station) read(run int64, names []string, during ...storage.Span) (*channels, error) {
 	layout, err := s.DB.Layout(run)
 	if err != nil {
 		return nil, err
@@ -40,7 +46,7 @@ func (s *Station) read(run int64, names []string) (*channels, error) {
 		if !slices.Contains(wanted, true) {
 			continue
 		}
-		for samples, err := range s.DB.Read(run, layout, stream, wanted, 0) {
+		for samples, err := range s.DB.Read(run, layout, stream, storage.Selection{Columns: wanted, During: during}) {
 			if err != nil {
 				return nil, err
 			}
@@ -151,7 +157,7 @@ func (s *Station) replay(run int64, layout storage.Layout, visit func(moment) er
 	}
 	var open []*cursor
 	for stream, about := range layout.Streams {
-		next, stop := iter.Pull2(s.DB.Read(run, layout, stream, nil, 2048))
+		next, stop := iter.Pull2(s.DB.Read(run, layout, stream, storage.Selection{Chunk: 2048}))
 		defer stop()
 		width := len(layout.Columns(stream))
 		c := &cursor{next: next, moment: moment{stream: stream, timed: about.Timed, readings: panel.Readings},

@@ -114,6 +114,10 @@ func inParallel(n int, f func(i int) error) error {
 	return errors.Join(errs...)
 }
 
+func together(tasks ...func() error) error {
+	return inParallel(len(tasks), func(i int) error { return tasks[i]() })
+}
+
 // safely turns a panic into an error: a test may be running in this process.
 func safely(f func() error) (err error) {
 	defer func() {

@@ -24,6 +24,14 @@ func lab(t testing.TB) *Station {
 	return s
 }
 
+// seeds is how many seeds to try: two at most with -short, as under the race detector.
+func seeds(n uint64) uint64 {
+	if testing.Short() {
+		return min(n, 2)
+	}
+	return n
+}
+
 func procedure(text string) *configs.Procedure {
 	return Must(configs.ParseProcedure(configs.Document{Name: "procedure", Text: text}))
 }
@@ -78,7 +86,7 @@ func value(v *view.Run, key string) float64 {
 
 func TestTheVirtualRigsTruthComesBackThroughModbusAndSQLite(t *testing.T) {
 	for kind, trial := range Trials(false) {
-		for seed := range uint64(4) {
+		for seed := range seeds(4) {
 			t.Run(fmt.Sprint(DemoKinds[kind], " ", seed), func(t *testing.T) {
 				t.Parallel()
 				s, truth := lab(t), trial.Truth
@@ -90,6 +98,9 @@ func TestTheVirtualRigsTruthComesBackThroughModbusAndSQLite(t *testing.T) {
 				stored := Must(s.Show(Must(s.DB.Run(v.Run))))
 				for _, m := range Truth(s.Units, truth) {
 					Near(t, m.Key, value(stored, m.Key), m.Value.(view.Number).Value, 0.005)
+				}
+				if changes := view.Changes(stored.Results, Must(s.Runs())[0].Results); len(changes) > 0 {
+					t.Errorf("the list of runs differs: %v", changes)
 				}
 				if got := stored.Results.Text("slip_case"); got != []string{"c", "b", "", "c"}[kind] || !stored.Simulated || len(Must(s.DB.Documents(v.Run))) != 3 {
 					t.Errorf("case %q; %+v", got, stored)

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -208,17 +209,18 @@ func (v *Campaign) ModelTables() (tables []Table) {
 
 // InputTable says which measured values went into the predictions, and from where.
 func (v *Campaign) InputTable() Table {
-	t := Table{Title: "Values behind the as-built and waite predictions", Head: []string{"Value", "Is", "For specimens"}}
+	t := Table{Title: "Values behind the as-built and waite predictions", Head: []string{"Value", "Is", "Used in series"}}
 	places := map[[2]string]int{}
 	for _, run := range v.Runs {
 		if p, ok := run.Predictions.Get("waite").(Prediction); ok && len(p.Parts) > 1 {
 			for _, in := range p.Inputs {
 				key := [2]string{words(in.Key), fmt.Sprint(in.Value)}
-				if i, seen := places[key]; seen {
-					t.Rows[i][2] += ", " + run.Specimen
-				} else {
+				name := cmp.Or(run.Series, run.Specimen)
+				if i, seen := places[key]; !seen {
 					places[key] = len(t.Rows)
-					t.Add(key[0], key[1], run.Specimen)
+					t.Add(key[0], key[1], name)
+				} else if !slices.Contains(strings.Split(t.Rows[i][2], ", "), name) {
+					t.Rows[i][2] += ", " + name
 				}
 			}
 		}
