@@ -84,14 +84,12 @@ func (r *Result) ductility(c *curve, base *loadBase, specimen *Specimen, ratio f
 		for !(base.Values[end] >= 0.4*peak) && end > 0 {
 			end--
 		}
-		last := len(c.Slip) - 1
+		last := end
 		if c.rows != nil {
 			last, _ = slices.BinarySearch(c.rows, int32(end)+1)
 			if last--; last >= 0 && end-int(c.rows[last]) > 3 {
 				last = -1
 			}
-		} else {
-			last = end
 		}
 		broke := base.Values[end] < 0.98*peak || end+1 < len(base.Values)
 		if earlier := last - 1 - last/20; !broke || earlier < 0 || c.Slip[last]-c.Slip[earlier] <= max(6*c.slipNoise, 1e-3*c.Slip[last]) {

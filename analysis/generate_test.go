@@ -65,7 +65,7 @@ var shapes = map[string]func(r *rand.Rand, p float64, n int) *drawn{
 			func(s float64) float64 { return -math.Expm1(-s/s0) + 2*s },
 			func(s float64) float64 { return s / (s + s0) },
 			func(s float64) float64 { return math.Tanh(s/s0) + 4*s },
-			func(s float64) float64 { return s/s0/math.Pow(1+math.Pow(s/s0, 2), 0.5) + 3*s },
+			func(s float64) float64 { return s/s0/math.Hypot(1, s/s0) + 3*s },
 		}[form]
 		f := func(s float64) float64 { return p * raw(s) / raw(limit) }
 		d := &drawn{slip: []float64{0}, load: []float64{0}, want: p, cases: "c", note: fmt.Sprint("form ", form)}
@@ -80,7 +80,7 @@ var shapes = map[string]func(r *rand.Rand, p float64, n int) *drawn{
 		at, fall := between(r, 0.005, 0.013), between(r, 0.08, 0.3)
 		d := &drawn{slip: []float64{0}, load: []float64{0}, want: p, cases: "a"}
 		d.trace(0, at, max(4, n/2), func(s float64) float64 { return p * math.Sin(s/at*math.Pi/2) })
-		d.trace(at, 0.05, max(12, 2*n), func(s float64) float64 { return p * (1 + fall*math.Expm1(-math.Pow((s-at)/0.006, 2))) })
+		d.trace(at, 0.05, max(12, 2*n), func(s float64) float64 { return p * (1 + fall*math.Expm1(-(s-at)*(s-at)/(0.006*0.006))) })
 		d.bearing(p, 30)
 		return d
 	},

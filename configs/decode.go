@@ -166,7 +166,8 @@ func (d *decoder) decodeStruct(n *node, v reflect.Value, key string) {
 	for _, f := range fields {
 		target, item := v.FieldByIndex(f.index), n.get(f.name)
 		// A key with nothing after it is left out, unless it names a struct: "- zero:".
-		blank := item == nil || item.kind == null && !(f.typ.Kind() == reflect.Pointer && isStruct(f.typ.Elem()))
+		section := f.typ.Kind() == reflect.Pointer && isStruct(f.typ.Elem())
+		blank := item == nil || item.kind == null && !section
 		switch preset := f.tag.Get("default"); {
 		case f.has("required") && (blank || item.kind == scalar && strings.TrimSpace(item.text) == ""):
 			d.failAt(n, join(key, f.name), "is missing; add it")

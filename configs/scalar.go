@@ -40,7 +40,7 @@ func setScalar(v reflect.Value, text string, f field) error {
 		}
 		*p = daq.Date(text)
 	case *bool:
-		known := false
+		var known bool
 		if *p, known = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}[strings.ToLower(text)]; !known {
 			return fmt.Errorf("%q is neither true nor false; write one of those", text)
 		}

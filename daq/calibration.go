@@ -108,7 +108,7 @@ func (v *Converter) Value(raw float64, q Quality) (float64, Quality) {
 	if !v.linear {
 		value, covered = v.curve(value)
 	}
-	if value-value != 0 { //nolint:staticcheck // true only of NaN and infinity, and quicker than asking
+	if value-value != 0 { // true only of NaN and infinity, and quicker than asking
 		return math.NaN(), NotANumber
 	}
 	if !covered || value < v.low || value > v.high {

@@ -267,10 +267,13 @@ func TestReadingOnlySomeSpans(t *testing.T) {
 	}
 	check(t, r.Close(Completed, "", 0))
 	const ms = time.Millisecond
-	for s := range db.Read(1, pair, 0, Selection{During: []Span{{-ms, 5 * ms}, {2 * ms, 12 * ms}, {205 * ms, 207 * ms}, {365 * ms, time.Hour}}}) {
-		if got := s.Raw[0]; len(got) != 40 || got[19] != 19 || got[20] != 200 || got[39] != 369 {
-			t.Errorf("got %v", got)
-		}
+	var got []float64
+	for s, err := range db.Read(1, pair, 0, Selection{During: []Span{{-ms, 5 * ms}, {2 * ms, 12 * ms}, {205 * ms, 207 * ms}, {365 * ms, time.Hour}}}) {
+		check(t, err)
+		got = append(got, s.Raw[0]...)
+	}
+	if len(got) != 40 || got[19] != 19 || got[20] != 200 || got[39] != 369 {
+		t.Errorf("got %v", got)
 	}
 }
 
@@ -279,7 +282,8 @@ func TestASlowReaderDoesNotHoldTheLog(t *testing.T) {
 	r := must(db.begin(Run{Status: Recording}, pair, nil))
 	count(r, 0, 100_000)
 	check(t, r.Flush())
-	for range db.Read(r.ID(), pair, 0, Selection{Chunk: 1}) {
+	for _, err := range db.Read(r.ID(), pair, 0, Selection{Chunk: 1}) {
+		check(t, err)
 		count(r, 100_000, 100_100)
 		check(t, r.Flush())
 		check(t, db.Backup(filepath.Join(t.TempDir(), "copy.db")))
@@ -301,8 +305,8 @@ func Example() {
 	recorder, _ := db.Record(Run{Kind: "record", Started: time.Now()}, layout, nil, nil)
 	recorder.Append(0, 20*time.Millisecond, []float64{153.2}, []daq.Quality{daq.Good})
 	_ = recorder.Close(Completed, "", time.Second)
-	for samples := range db.Read(recorder.ID(), layout, 0, Selection{}) {
-		fmt.Println(samples.Raw)
+	for samples, err := range db.Read(recorder.ID(), layout, 0, Selection{}) {
+		fmt.Println(samples.Raw, err)
 	}
-	// Output: [[153.2]]
+	// Output: [[153.2]] <nil>
 }

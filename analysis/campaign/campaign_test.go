@@ -21,7 +21,7 @@ func slipped(loads ...float64) (entries []campaign.Entry) {
 	return entries
 }
 
-// For five values the tabulated critical G is 1.715. These have 1.70 and 1.73.
+// For five values the tabulated critical G is 1.715. These have 1.69 and 1.73.
 func TestGrubbsAtItsCriticalValue(t *testing.T) {
 	for far, want := range map[float64][]string{495: nil, 520: {"520"}} {
 		got := campaign.New(slipped(390, 390, 418, 418, far), nil).All().Stats[analysis.SlipCoefficient].Outliers

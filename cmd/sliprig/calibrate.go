@@ -55,9 +55,9 @@ The result is saved beside the rig file, and replaces the channel's scale and ze
 	c.RunE = func(c *cobra.Command, args []string) error {
 		rig, channel, err := loadChannel(*path, args[0])
 		if err == nil && points == nil {
-			err = withBench(rig, func(b *station.Bench) (err error) {
-				points, err = a.takePoints(c.Context(), b, channel.Name)
-				return err
+			err = withBench(rig, func(b *station.Bench) error {
+				points = a.takePoints(c.Context(), b, channel.Name)
+				return nil
 			})
 		}
 		if err != nil {
@@ -84,11 +84,11 @@ The result is saved beside the rig file, and replaces the channel's scale and ze
 	return c
 }
 
-func (a *app) takePoints(ctx context.Context, b *station.Bench, channel string) (points []station.Reference, err error) {
+func (a *app) takePoints(ctx context.Context, b *station.Bench, channel string) (points []station.Reference) {
 	for {
 		answer, _ := a.ask(ctx, fmt.Sprintf("Apply reference %d and type it, such as \"50 kip\"; an empty line ends:", len(points)+1))
 		if answer == "" {
-			return points, nil
+			return points
 		}
 		value, err := units.ParseAny(answer)
 		if err == nil && value.Kind == units.Ratio && !strings.ContainsFunc(answer, func(r rune) bool { return r > '9' || r == '%' }) {

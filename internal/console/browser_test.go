@@ -135,7 +135,10 @@ func TestATechniciansDayInABrowser(t *testing.T) {
 	b.picture("live")
 	b.sees("#results", "0.535")
 	b.picture("results")
-	report := Must(http.Get(b.text("document.querySelector('#links a').href")))
+	report, err := http.Get(b.text("document.querySelector('#links a').href"))
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer report.Body.Close()
 	if page := string(Must(io.ReadAll(report.Body))); !strings.Contains(page, "182.7") || strings.Contains(page, id) {
 		t.Errorf("the report is %.300s", page)

@@ -148,7 +148,7 @@ func (w *xlsxWriter) Row(cells []Cell) error {
 	for i, c := range cells {
 		if w.headings[i].Text {
 			row[i] = c.Text
-		} else if c.Number-c.Number == 0 { //nolint:staticcheck // false of NaN and infinity
+		} else if c.Number-c.Number == 0 { // false of NaN and infinity
 			row[i] = c.Number
 		}
 	}
@@ -161,7 +161,7 @@ func (w *xlsxWriter) Close() error {
 }
 
 type parquetWriter struct {
-	out      *parquet.Writer
+	out      *parquet.GenericWriter[any]
 	headings []Heading
 	row      parquet.Row
 }
@@ -184,7 +184,7 @@ func newParquetWriter(out io.Writer, headings []Heading, note string) *parquetWr
 		group.Group[h.Name] = node
 		group.fields = append(group.fields, parquet.Group{h.Name: node}.Fields()...)
 	}
-	return &parquetWriter{headings: headings, out: parquet.NewWriter(out, parquet.NewSchema("sliprig", group),
+	return &parquetWriter{headings: headings, out: parquet.NewGenericWriter[any](out, parquet.NewSchema("sliprig", group),
 		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(1<<17), parquet.KeyValueMetadata("description", note))}
 }
 

@@ -88,7 +88,7 @@ func parseOdd(cell []byte) (float64, kind) {
 	}
 	if first-'0' <= 9 || first == '-' || first == '+' || first == '.' {
 		// An exponent, or many digits.
-		if v, err := strconv.ParseFloat(string(cell), 64); err == nil && v-v == 0 && !bytes.ContainsAny(cell, "xX_") { //nolint:staticcheck // false of NaN and infinity
+		if v, err := strconv.ParseFloat(string(cell), 64); err == nil && v-v == 0 && !bytes.ContainsAny(cell, "xX_") { // false of NaN and infinity
 			if bytes.IndexByte(cell, '.') < 0 {
 				return v, whole
 			}

@@ -34,7 +34,7 @@ func NewTrace(stretches int) *Trace { return &Trace{most: 2 * stretches, size: 1
 
 // Add appends a point. One that is NaN makes a gap.
 func (t *Trace) Add(x, y float64) {
-	if x-x+y-y != 0 { //nolint:staticcheck // true only of NaN and infinity
+	if x-x+y-y != 0 { // true only of NaN and infinity
 		t.gap = t.n > 0
 		return
 	}
