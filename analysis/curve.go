@@ -45,6 +45,7 @@ func (r *Result) newCurve(base *loadBase, slip []float64) *curve {
 		c.AfterGap[i] = c.rowsLost(i) > 0 ||
 			c.Time != nil && i > 3 && c.Time[i]-c.Time[i-1] > 10*(c.Time[i-1]-c.Time[i-2]) && c.Time[i]-c.Time[i-1] > 10*recentStep(c.Time, i-1, 4)
 	}
+	c.dropHeld()
 	c.slipNoise = noise(c.Slip[:firstAtLeast(c.Slip, farthest(c.Slip)/2, len(c.Slip)-1)+1])
 	r.Curve = c.Curve
 	return c

@@ -137,6 +137,12 @@ func (e *envelope) knee(end int, floor float64, s Settings) int {
 		if further, vague := curve.over(reach[i], reach[i]+2*e.least); doubt > stiffness/s.KneeRatio && further > stiffness/s.KneeRatio+2*vague {
 			continue
 		}
+		// Where the curve is ragged just here, the flat must be long enough to stand out.
+		if span := 6 * e.raggedness(i, stiffness) / stiffness; span > e.least {
+			if further, vague := curve.over(reach[i], min(reach[i]+span, reach[len(reach)-1])); further > stiffness/s.KneeRatio+2*vague {
+				continue
+			}
+		}
 		// The corner itself is where the curve stands furthest above a middling slope.
 		corner, height := i, func(j int) float64 { return e.load[j] - stiffness/5*reach[j] }
 		for j := i + 1; j < end && reach[j] <= reach[i]+e.least; j++ {
@@ -147,6 +153,18 @@ func (e *envelope) knee(end int, floor float64, s Settings) int {
 		return corner
 	}
 	return -1
+}
+
+// raggedness is the noise, as a load, of the twenty points up to i about their slope.
+func (e *envelope) raggedness(i int, stiffness float64) float64 {
+	if i < 12 {
+		return 0
+	}
+	var off []float64
+	for j := max(0, i-20); j <= i; j++ {
+		off = append(off, e.load[j]-stiffness*e.slip[j])
+	}
+	return noise(off)
 }
 
 // loadAt gives the load at a corner or a peak, free of the rounding that

@@ -175,3 +175,32 @@ func TestAnyRecordGivesFiniteResults(t *testing.T) {
 		}
 	})
 }
+
+// Readings that a logger repeats must give what the readings alone would.
+func TestRepeatedReadingsDrawNoStaircase(t *testing.T) {
+	for _, shape := range []string{"gradual", "jump", "rounded peak"} {
+		for _, held := range []string{"load", "slip"} {
+			for _, rows := range []int{2, 3, 10} {
+				for _, readings := range []int{20, 60, 400} {
+					for seed := range uint64(5) {
+						r := rand.New(rand.NewPCG(seed, 1))
+						d := shapes[shape](r, 150, readings*rows)
+						if readings == 400 {
+							d.blur(r, 150)
+						} else if shape == "jump" && held == "load" {
+							continue // the load was never read near its top
+						}
+						x := map[string][]float64{"load": d.load, "slip": d.slip}[held]
+						for i := range x {
+							x[i] = x[i-i%rows]
+						}
+						found := analyze(d.record(), nil)
+						if miss := found.Values[analysis.SlipLoad].Value/kip/d.want - 1; !strings.Contains(d.cases, found.SlipCase) || math.Abs(miss) > 0.01 {
+							t.Errorf("%s, %s read %d times and held for %d rows, seed %d: %+.2f %% by case %q", shape, held, readings, rows, seed, 100*miss, found.SlipCase)
+						}
+					}
+				}
+			}
+		}
+	}
+}

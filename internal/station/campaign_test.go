@@ -273,3 +273,11 @@ func TestRealCouponsGiveTheirPublishedProperties(t *testing.T) {
 		Near(t, name+" E", value(v, "modulus"), want[3], 0.03)
 	}
 }
+
+// Its logger repeated the load, and its first samples are ragged, but the joint never lets go.
+func TestARealFlangeBendsGradually(t *testing.T) {
+	v := Must(AnalyzeFile(view.Units{System: units.SI}, File{Path: LabFile(t, "bolted-flange/C5-2ExpLoadDisp.txt"),
+		Options: labfile.Options{Slip: []string{"1"}, Load: []string{"2"}, SlipUnit: "mm", LoadUnit: "kN"}}, Tuning{}))
+	Near(t, "peak", value(v, "peak_load"), 464.1, 1e-4)
+	Near(t, "slip load", value(v, "slip_load"), 220.1, 1e-3) // the file's row at 0.508 mm
+}
