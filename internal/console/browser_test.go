@@ -168,7 +168,8 @@ func TestATechniciansDayInABrowser(t *testing.T) {
 	b.click(`nav [href="#runs"]`)
 	b.do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{PutFile(t, t.TempDir(), "old.csv", "Load (kN),Slip (mm)\n0,0\n400,0.2\n600,0.6\n650,3\n")}))
 	b.sees("#imported", "old.csv is run 3")
-	b.click(`[aria-label="Overlay run 1"]`)
+	b.until(`$('[aria-label="Overlay run 3"]')?.checked`)
+	b.until(`$('[aria-label="Overlay run 1"]').click() ?? true`) // in one step, since the list may be drawn again
 	b.click("#run summary")
 	b.enter("#amend-reason", "a trial")
 	b.click("#exclude")
