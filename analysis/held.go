@@ -69,12 +69,13 @@ func eachHold(x []float64, found func(from, to int)) {
 		return n
 	}
 	var span float64
-	for from, to := 0, 0; ; from = to {
+	for from := 0; ; {
 		for from+1 < len(x) && x[from] != x[from+1] {
 			from++
 		}
 		n := runAt(from, 1)
-		if to = from + n; to == len(x) {
+		to := from + n
+		if to == len(x) {
 			return
 		}
 		if span == 0 {
@@ -96,5 +97,6 @@ func eachHold(x []float64, found func(from, to int)) {
 		if shortest > 1 && seen >= 6 && n <= 4*shortest || large && alike >= 5 {
 			found(from, to)
 		}
+		from = to
 	}
 }
