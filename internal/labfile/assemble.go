@@ -49,7 +49,7 @@ func (g *grid) tables(o Options) ([]*Table, error) {
 			if last != nil && h.names == nil && b.lead == last.blocks[0].lead && b.width() == last.blocks[0].width() {
 				h = last.header // another specimen under the same headings
 			}
-			parts = append(parts, &part{header: h, blocks: []*block{b}})
+			parts = append(parts, &part{header: h, blocks: []*block{b}, skipped: b.spoiltStart(h)})
 		}
 	}
 	if len(parts) > 0 {
@@ -91,6 +91,23 @@ func (b *block) width() (n int) {
 		}
 	}
 	return n
+}
+
+// spoiltStart gives the rows between a block and its heading that would be its
+// first readings but for some text in them.
+func (b *block) spoiltStart(h header) (rows []textRow) {
+	for _, row := range b.above {
+		numbers := 0
+		for _, cell := range row.cells {
+			if _, k := parseCell([]byte(cell)); k.numeric() {
+				numbers++
+			}
+		}
+		if row.line > h.line && row.line == b.first.line-1 && numbers > 0 && numbers >= b.width()-1 && len(row.cells) == len(b.first.cells) {
+			rows = append(rows, row)
+		}
+	}
+	return rows
 }
 
 // preamble reports whether the part is lines of "label, value, unit".
@@ -138,7 +155,7 @@ func (p *part) restartsAt(b *block) bool {
 func (h header) column(i int) *Column {
 	c := &Column{Header: at(h.names, i), Number: i + 1}
 	c.Name, c.Unit = SplitUnit(c.Header)
-	if stated := unbracket(at(h.units, i)); stated != "" {
+	if stated := unbracket(at(h.units, i)); stated != "" && (stated != "-" || c.Unit == "") {
 		if c.Unit != stated {
 			c.Name = c.Header
 		}

@@ -55,8 +55,8 @@ func (g *grid) add(line int, row [][]byte) error {
 	numbers, filled := 0, 0
 	for _, cell := range row {
 		v, k := parseCell(cell)
-		if k == maybePoint && g.separator == 0 {
-			k = point // a workbook keeps its numbers with a point
+		if k == maybePoint && g.separator == 0 && cell[len(cell)-1] != '0' {
+			k = point // a workbook keeps its numbers with a point and no last zero; 1.200 is text
 		}
 		if g.numbers, g.kinds = append(g.numbers, v), append(g.kinds, k); k != empty {
 			if filled++; k.numeric() {

@@ -154,7 +154,7 @@ var (
 // SplitUnit parts a heading such as "Load (kN)", "load_kN" or "Kraft in kN" into
 // a name and a unit.
 func SplitUnit(heading string) (name, unit string) {
-	heading = undefuse(heading)
+	heading = strings.NewReplacer("（", "(", "）", ")", "［", "[", "］", "]").Replace(undefuse(heading))
 	if last := strings.LastIndexAny(heading, "(["); last > 0 {
 		if m := unitInBrackets.FindStringSubmatch(heading[last:]); m != nil && m[3] == "" {
 			return strings.TrimSpace(heading[:last]), strings.TrimSpace(m[2])

@@ -63,15 +63,18 @@ var families = map[string]string{
 	"command first": "Time,Force Command,Force,Slip\ns,kN,kN,mm\n0,9,0,0\n1,8,500.5,0.01\n2,7,1250.25,0.02\n3,6,1100,0.5\n",
 	"LVM": "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\nX_Columns\tNo\n***End_of_Header***\n\nChannels\t2\nSamples\t2\t2\nY_Unit_Label\tkN\tmm\nX0\t0\t0\nDelta_X\t1,000\t1,000\n" +
 		"***End_of_Header***\nX_Value\tLoad\tSlip\tComment\n\t0\t0\n\t500,5\t0,01\thello\n\nChannels\t2\n***End_of_Header***\nX_Value\tLoad\tSlip\tComment\n\t1250,25\t0,02\n\t1100\t0,5\n",
-	"workbook": workbook(),
+	"workbook":             workbook(500.5, 1250.25, "1100"),
+	"workbook of text":     workbook("500,5", "1.250,25", "1.100"),
+	"full-width":           "Time（s）,Load（kN）,Slip（mm）\n" + strings.ReplaceAll(rows, "0", "０"),
+	"dashes in a unit row": "Time,Load (kN),Slip (mm)\ns,-,-\n" + rows,
 }
 
-func workbook() string {
+func workbook(loads ...any) string {
 	book := excelize.NewFile()
 	_ = book.SetSheetRow("Sheet1", "A1", &[]any{"Fmax", "Area"})
 	_ = book.SetSheetRow("Sheet1", "A2", &[]any{1250.25, 28.3})
 	Must(book.NewSheet("Values"))
-	for i, row := range [][]any{{"A1"}, {"Time", "Load", "Slip"}, {"s", "kN", "mm"}, {0, 0, 0}, {1, 500.5, 0.01}, {2, 1250.25, 0.02}, {3, "1100", 0.5}} {
+	for i, row := range [][]any{{"A1"}, {"Time", "Load", "Slip"}, {"s", "kN", "mm"}, {0, 0, 0}, {1, loads[0], 0.01}, {2, loads[1], 0.02}, {3, loads[2], 0.5}} {
 		_ = book.SetSheetRow("Values", fmt.Sprint("B", i+2), &row)
 	}
 	return Must(book.WriteToBuffer()).String()
@@ -115,6 +118,13 @@ func TestADoubtNamesTheFlagThatSettlesIt(t *testing.T) {
 		if _, choice, err := read(c.text, c.settled); err != nil || fmt.Sprint(choice.Load[0].Values) != c.want {
 			t.Errorf("%q, settled: %v, %v", c.text, choice.Load, err)
 		}
+	}
+}
+
+func TestASpoiltFirstRowIsMentioned(t *testing.T) {
+	table, _, err := read(strings.Replace(plainFile, "0,0,0", "start,0,0", 1), Options{})
+	if err != nil || len(table.Warnings) != 1 || !strings.Contains(table.Warnings[0], "line 2") {
+		t.Errorf("got %v, %v", table, err)
 	}
 }
 

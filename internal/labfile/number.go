@@ -7,6 +7,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
 )
 
 // kind is what a cell holds, and for a number, what it shows of the decimal mark.
@@ -116,6 +119,9 @@ func parseOdd(cell []byte) (float64, kind) {
 // parseTyped reads the ways in which people and spreadsheets dress a number up.
 func parseTyped(cell string) (float64, kind) {
 	tidy := strings.TrimSpace(typography.Replace(cell))
+	if utf8.ValidString(tidy) {
+		tidy = width.Fold.String(tidy)
+	}
 	settled := func(plain string, k kind) (float64, kind) {
 		v, err := strconv.ParseFloat(plain, 64)
 		if err != nil {

@@ -281,3 +281,10 @@ func TestARealFlangeBendsGradually(t *testing.T) {
 	Near(t, "peak", value(v, "peak_load"), 464.1, 1e-4)
 	Near(t, "slip load", value(v, "slip_load"), 220.1, 1e-3) // the file's row at 0.508 mm
 }
+
+func TestAMatrixMayHoldRemarksAndColumnsToIgnore(t *testing.T) {
+	rows := Must(ReadMatrix(PutFile(t, t.TempDir(), "m.csv", "id,Remarks,# Cast on\n2A,rusty,Monday\n")))
+	if len(rows) != 1 || rows[0].Notes != "rusty" {
+		t.Errorf("got %+v", rows)
+	}
+}

@@ -31,12 +31,15 @@ func ReadMatrix(path string) ([]Planned, error) {
 		var fields []configs.Field
 		for i, heading := range m.Headings {
 			key, unit := heading, ""
-			if strings.ContainsAny(heading, "([") {
+			if strings.ContainsAny(heading, "([（") {
 				key, unit = labfile.SplitUnit(heading)
+			}
+			if slices.Contains([]string{"note", "remark", "remarks", "comment", "comments"}, strings.ToLower(key)) {
+				key = "notes"
 			}
 			if strings.EqualFold(key, "file") {
 				planned.File = row.Cells[i]
-			} else if row.Cells[i] != "" {
+			} else if row.Cells[i] != "" && !strings.HasPrefix(key, "#") {
 				fields = append(fields, configs.Field{Key: key, Value: row.Cells[i], Unit: unit})
 			}
 		}
@@ -48,6 +51,9 @@ func ReadMatrix(path string) ([]Planned, error) {
 			continue
 		}
 		for _, mistake := range Mistakes(err) {
+			if strings.HasPrefix(mistake.Problem, "unknown key") {
+				mistake.Problem += "; to have a column ignored, start its heading with #"
+			}
 			repeated := slices.ContainsFunc(failures, func(e error) bool { return strings.HasSuffix(e.Error(), mistake.Key+": "+mistake.Problem) })
 			if mistake.Line = row.Line; !repeated && len(failures) < 20 {
 				failures = append(failures, mistake)
