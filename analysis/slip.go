@@ -41,6 +41,10 @@ func (r *Result) splice(c *curve, specimen *Specimen, s Settings) {
 	}
 	capacity := max(f.load[f.top], f.atLimit)
 	if capacity <= max(0.01*r.Values[PeakLoad].Value, 6*c.loadNoise) {
+		if f.past == len(f.slip) {
+			r.warn("no_slip_load", "there is no slip load: next to no load was applied")
+			return
+		}
 		r.warn("no_slip_load", "there is no slip load: the joint reached the limit of %v with next to no load; "+
 			"check the slip's unit and zero, and for slack", Length(f.limit))
 		return

@@ -84,6 +84,7 @@ func TestMistakesNameTheirLineAndRemedy(t *testing.T) {
 		{rigText, "type: float32, ", "", `f.yaml:20: actuators.east.velocity: needs a type`},
 		{rigText, "rate: max", "profile: laumas", `f.yaml:5: devices.adc.profile: there is no profile`},
 		{rigText, "    scale", "\tscale", `f.yaml:11: a tab indents`},
+		{rigText, "  ac1:", "  metric: {expression: load * 4.448, unit: kN}\n  total: {expression: (load - metric) / 2, unit: kip}\n  ac1:", `f.yaml:9: channels.total.expression: adds metric in kN to load in kip`},
 		{rigText, "  ac1:", "  load:", `f.yaml:8: mapping key "load" already defined`},
 		{procedureText, "60 %", "60", `f.yaml:3: steps.2.ramp.until.load_drop: 60 would be 6000 %`},
 		{procedureText, "0.02 in", "-0.02 in", `f.yaml:3: steps.2.ramp.rate: -0.02 in/min must be more than zero`},

@@ -156,13 +156,28 @@ func (d *decoder) register(key string, r daq.Register, written bool) {
 	}
 }
 
+// checkSums refuses to add kips to kilonewtons.
+func checkSums(d *decoder, key string, f *daq.Formula, rig *daq.Rig) {
+	for _, sum := range f.Sums {
+		for _, name := range sum[1:] {
+			a, knownA := units.Lookup(rig.Channels[rig.Index(sum[0])].Unit)
+			if b, knownB := units.Lookup(rig.Channels[rig.Index(name)].Unit); knownA && knownB && a != b {
+				d.fail(key, "adds %s in %s to %s in %s; give them one unit, or multiply one by its factor", name, b.Symbol, sum[0], a.Symbol)
+				return
+			}
+		}
+	}
+}
+
 func checkChannel(d *decoder, key string, c daq.Channel, rig *daq.Rig, above []string) {
 	checkCalibration(d, key, d.at(key), &c.Calibration)
 	if c.Expression != "" {
-		if _, err := daq.CompileFormula(c.Expression, above); err != nil {
+		if f, err := daq.CompileFormula(c.Expression, above); err != nil {
 			d.fail(key+".expression", "%v", err)
 		} else if c.Device != "" {
 			d.fail(key, "has both a device and an expression; keep one")
+		} else {
+			checkSums(d, key+".expression", f, rig)
 		}
 		return
 	}

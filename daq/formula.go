@@ -15,7 +15,8 @@ import (
 // Formula is a derived channel's expression, ready to evaluate. It is not safe
 // for concurrent use.
 type Formula struct {
-	Inputs  []string // the channels that it reads
+	Inputs  []string   // the channels that it reads
+	Sums    [][]string // the channels that each sum or difference in it takes as they are
 	program *vm.Program
 	machine vm.VM
 	env     map[string]any
@@ -53,6 +54,25 @@ func (v inputFinder) Visit(node *ast.Node) {
 	if ok && slices.Contains(v.channels, id.Value) && !slices.Contains(v.formula.Inputs, id.Value) {
 		v.formula.Inputs = append(v.formula.Inputs, id.Value)
 	}
+	if sum := v.terms(*node); len(sum) > 1 {
+		v.formula.Sums = append(v.formula.Sums, sum)
+	}
+}
+
+func (v inputFinder) terms(node ast.Node) []string {
+	switch n := node.(type) {
+	case *ast.IdentifierNode:
+		if slices.Contains(v.channels, n.Value) {
+			return []string{n.Value}
+		}
+	case *ast.UnaryNode:
+		return v.terms(n.Node)
+	case *ast.BinaryNode:
+		if n.Operator == "+" || n.Operator == "-" {
+			return append(v.terms(n.Left), v.terms(n.Right)...)
+		}
+	}
+	return nil
 }
 
 // Eval computes the formula from values in the order of Inputs. It gives NaN

@@ -67,6 +67,9 @@ The result is saved beside the rig file, and replaces the channel's scale and ze
 		if err != nil {
 			return err
 		}
+		if fit.Warning != "" {
+			a.say("warning: %s", fit.Warning)
+		}
 		if !fit.Passed && !*force {
 			err = errors.New("a residual is over ±1 %, so nothing was saved; check the points, try another --fit, or add --force")
 		} else if !*dry {

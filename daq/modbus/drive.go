@@ -73,6 +73,17 @@ func (d *Drive) Arm() error {
 	return nil
 }
 
+// Commanded reads the velocity that the drive was last told, by anyone. It is
+// zero if the register cannot be read.
+func (d *Drive) Commanded() unit.Velocity {
+	c := d.actuator.Velocity
+	data, err := d.unit.Read("holding", c.Address, c.Words())
+	if err != nil || matches(c.Register, Decode(c.Register, data), d.raw(0)) {
+		return 0
+	}
+	return unit.Velocity((Decode(c.Register, data)*c.Scale + c.Offset) * units.Scale(c.Unit))
+}
+
 func (d *Drive) value(w daq.Write) float64 {
 	if w.AtRest {
 		return d.raw(0)
@@ -85,14 +96,17 @@ func (d *Drive) expect(r daq.Register, want float64) error {
 	if _, err := d.unit.read(data, r.Table, r.Address, true); err != nil {
 		return err
 	}
-	tolerance := 0.5
-	if r.Type == "float32" || r.Type == "float64" {
-		tolerance = 1e-3 * math.Abs(want) // an analogue output reads back its nearest step
-	}
-	if got := Decode(r, data); !(math.Abs(got-want) <= tolerance) {
+	if got := Decode(r, data); !matches(r, got, want) {
 		return fmt.Errorf("address %d reads %g, not %g", r.Address, got, want)
 	}
 	return nil
+}
+
+func matches(r daq.Register, got, want float64) bool {
+	if r.Type == "float32" || r.Type == "float64" {
+		return math.Abs(got-want) <= 1e-3*math.Abs(want) // an analogue output reads back its nearest step
+	}
+	return math.Abs(got-want) <= 0.5
 }
 
 func unreadable(err error) bool {

@@ -159,6 +159,7 @@ type Fit struct {
 	Passed      bool         `json:"passed"` // every residual is within ±1 %
 	Uncertainty *view.Number `json:"uncertainty,omitempty"`
 	Saved       string       `json:"saved,omitempty"`
+	Warning     string       `json:"warning,omitempty"`
 
 	calibration daq.Calibration
 }
@@ -205,6 +206,7 @@ func FitCalibration(c daq.Channel, symbol string, points []Reference, kind strin
 	default:
 		f.calibration.Polynomial, f.Formula = terms, fmt.Sprintf("the polynomial %.8g, constant first", terms)
 	}
+	f.compare(c, pairs)
 	sumSq, checks := 0.0, 0
 	for i, p := range pairs {
 		point, without := FitPoint{Raw: p[0], Reference: view.Number{Value: p[1], Unit: to.Symbol}}, f.calibration
@@ -222,6 +224,19 @@ func FitCalibration(c daq.Channel, symbol string, points []Reference, kind strin
 		f.Uncertainty = &view.Number{Value: 100 * u, Unit: "%"}
 	}
 	return f, nil
+}
+
+// compare warns of a slope far from the channel's present one, as comes of points
+// in volts for a channel whose raw readings are counts.
+func (f *Fit) compare(c daq.Channel, pairs [][2]float64) {
+	first, last := pairs[0], pairs[len(pairs)-1]
+	c.Range = nil
+	from, _ := c.Converter().Value(first[0], daq.Good)
+	to, _ := c.Converter().Value(last[0], daq.Good)
+	stated := c.Scale != 1 || c.LoadCell != nil || c.Bridge != nil || c.Points != nil || c.Polynomial != nil
+	if ratio := (last[1] - first[1]) * units.Scale(f.calibration.Unit) / ((to - from) * units.Scale(c.Unit)); stated && math.Abs(ratio-1) > 0.2 {
+		f.Warning = fmt.Sprintf("this makes %s read %.4g times what it did; check that the points are raw readings, before its scale", c.Name, ratio)
+	}
 }
 
 // Table lists the points and their residuals.

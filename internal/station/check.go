@@ -26,6 +26,11 @@ func (b *Bench) Check(span time.Duration) *view.Check {
 	b.judgeChannels(s, func(string) bool { return true }, &c.Findings)
 	b.judgeRates(s, c.Devices, &c.Findings)
 	b.judgeDrives(&c.Findings)
+	for _, a := range b.Rig.Actuators {
+		if device, _ := b.Rig.Device(a.Device); b.lines[device.Bus].Drive(device, a).Commanded() != 0 {
+			c.Findings.Warn("actuator "+a.Name, "its drive is told to move; unless a test is under way, use the emergency stop")
+		}
+	}
 	c.Passed = c.Findings.Passed()
 	return c
 }

@@ -252,3 +252,31 @@ func TestUnloadingAndZeroingAFrameLeftUnderLoad(t *testing.T) {
 		t.Errorf("it was left at %g kip", load)
 	}
 }
+
+func TestBuiltInProceduresFitASmallFrame(t *testing.T) {
+	s, trial := lab(t), Trials(false)[0]
+	w := NewWorkshop(trial.Truth, 1, 20, 0).rewire("capacity: 300 kip", "capacity: 15 kip")
+	perform := func(name string) error {
+		_, err := s.Perform(t.Context(), w.Rig, w.Wiring, Plan{Specimen: trial.File, Procedure: Must(Procedure(name, nil))}, attended{}, false)
+		return err
+	}
+	if err := perform("tension-splice"); !errors.Is(err, ErrStopped) {
+		t.Fatal(err)
+	}
+	Near(t, "load at the stop", float64(w.Frame.State().Load)/units.Kip, 30, 0.01)
+	if err := perform("unload"); err != nil || w.Frame.State().Load > 1.5*units.Kip {
+		t.Errorf("%v, at %v", err, w.Frame.State().Load)
+	}
+}
+
+func TestADriveThatWasLeftMovingIsStopped(t *testing.T) {
+	trial := Trials(false)[0]
+	w := NewWorkshop(trial.Truth, 1, 20, 0)
+	w.Frame.Write(sim.UnitEast, 0, []uint16{0x3E80, 0, 1}) // 0.25 in/min, enabled, with no watchdog
+	w.Frame.Break("bolt3", sim.Dead)                       // so that no test starts
+	var findings view.Findings
+	_, _ = w.test(lab(t), trial, brisk, attended{findings: &findings})
+	if !strings.Contains(fmt.Sprint(findings), "still told to move at 0.25 in/min") || w.Frame.State().Velocity[0] != 0 {
+		t.Errorf("%v, with %v", w.Frame.State().Velocity, findings)
+	}
+}

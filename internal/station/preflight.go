@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -19,7 +20,8 @@ import (
 )
 
 // fitProcedure refuses a procedure that the rig lacks the channels for. A built-in
-// one serves any rig, so it sheds the limits that cannot apply.
+// one serves any rig, so it sheds the limits that cannot apply, and lowers the others
+// to the rig's capacities.
 func (t *Test) fitProcedure() error {
 	rig, p := t.bench.Rig, *t.plan.Procedure
 	t.plan.Procedure = &p
@@ -45,6 +47,10 @@ func (t *Test) fitProcedure() error {
 		if p.Limits.Imbalance.Max = 0; !p.BuiltIn {
 			return lacks("stroke channel for each actuator (for limits.imbalance)")
 		}
+	}
+	if p.BuiltIn {
+		p.Limits.Load.Max = min(p.Limits.Load.Max, unit.Force(t.bench.capacity()))
+		p.Limits.Stroke.Max = min(p.Limits.Stroke.Max, unit.Length(t.bench.least(rig.Roles.Stroke)))
 	}
 	if p.Limits.LoadImbalance.Max > 0 && len(rig.Roles.Load) < 2 {
 		return lacks("second load channel (for limits.load_imbalance)")
@@ -120,38 +126,42 @@ func (t *Test) mean(s *survey, name string) (float64, bool) {
 // capacity is the most that the frame and the load cells are stated to take, or
 // infinity. The cells share the load equally, so the weakest decides.
 func (b *Bench) capacity() float64 {
-	most := math.Inf(1)
-	if b.Rig.Capacity > 0 {
-		most = float64(b.Rig.Capacity)
+	return min(cmp.Or(float64(b.Rig.Capacity), math.Inf(1)), b.least(b.Rig.Roles.Load)*float64(max(1, len(b.Rig.Roles.Load))))
+}
+
+// least is the smallest capacity that any of the channels states, or infinity.
+func (b *Bench) least(channels []string) float64 {
+	least := math.Inf(1)
+	for _, i := range b.Rig.Indexes(channels) {
+		least = min(least, cmp.Or(b.Rig.Channels[i].Capacity(), least))
 	}
-	for _, i := range b.Rig.Indexes(b.Rig.Roles.Load) {
-		if each := b.Rig.Channels[i].Capacity(); each > 0 {
-			most = min(most, each*float64(len(b.Rig.Roles.Load)))
-		}
-	}
-	return most
+	return least
 }
 
 func (t *Test) judgeLimits(s *survey, needed []string, f *view.Findings) {
-	rig, limits := t.bench.Rig, t.plan.Procedure.Limits
-	if most := t.bench.capacity(); float64(limits.Load.Max) > most*(1+1e-9) {
-		f.Fail("load limit", "%s is over the %s that the frame and load cells can take; lower it in the procedure",
-			t.format(float64(limits.Load.Max), units.Force), t.format(most, units.Force))
-	}
-	for _, i := range rig.Indexes(rig.Roles.Stroke) {
-		if most := rig.Channels[i].Capacity(); most > 0 && float64(limits.Stroke.Max) > most {
-			f.Fail("stroke limit", "it is over the capacity of %s, %s; lower it in the procedure", rig.Channels[i].Name, t.format(most, units.Length))
-		}
-	}
-	load := 0.0
+	rig, p := t.bench.Rig, t.plan.Procedure
+	limits, most, load := &p.Limits, t.bench.capacity(), 0.0
 	for _, name := range rig.Roles.Load {
 		v, _ := t.mean(s, name)
 		load += v
 	}
-	switch load = math.Abs(load); {
+	load = math.Abs(load)
+	switch {
+	case p.BuiltIn && !p.Loads() && load > 0.98*most && load < 1.1*most: // a trip at the capacity leaves it a little over
+		limits.Load.Max = unit.Force(1.02 * load)
+	case p.BuiltIn && p.Loads() && float64(limits.Load.Max) == most:
+		f.Warn("load limit", "it is lowered to the rig's capacity of %s", t.format(most, units.Force))
+	case !p.BuiltIn && float64(limits.Load.Max) > most*(1+1e-9):
+		f.Fail("load limit", "%s is over the %s that the frame and load cells can take; lower it in the procedure",
+			t.format(float64(limits.Load.Max), units.Force), t.format(most, units.Force))
+	}
+	if most := t.bench.least(rig.Roles.Stroke); float64(limits.Stroke.Max) > most {
+		f.Fail("stroke limit", "it is over the stroke sensors' capacity of %s; lower it in the procedure", t.format(most, units.Length))
+	}
+	switch {
 	case load > float64(limits.Load.Max) && limits.Load.Action != controller.Warn:
-		f.Fail("load", "it is already %s, over the limit; check the load cells", t.format(load, units.Force))
-	case load > 0.02*float64(limits.Load.Max) && t.plan.Procedure.Loads():
+		f.Fail("load", "it is already %s, over the limit; check the load cells, or relieve the frame with \"--procedure unload\"", t.format(load, units.Force))
+	case load > 0.02*float64(limits.Load.Max) && p.Loads():
 		f.Warn("load", "it is already %s; \"--procedure unload\" relieves the frame", t.format(load, units.Force))
 	}
 	for _, name := range slices.Concat(rig.Roles.EmergencyStop, rig.Roles.DriveFault) {
@@ -173,6 +183,13 @@ func (t *Test) judgeLimits(s *survey, needed []string, f *view.Findings) {
 func (t *Test) armDrives(f *view.Findings) {
 	for i, drive := range t.drives {
 		subject := "actuator " + t.bench.Rig.Actuators[i].Name
+		if left := drive.Commanded(); left != 0 { // as a killed station leaves a drive that has no watchdog
+			if err := drive.Stop(false); err != nil {
+				f.Fail(subject, "its drive is still told to move at %s, and will not stop (%v); use the emergency stop", t.format(float64(left), units.Speed), err)
+			} else {
+				f.Warn(subject, "its drive was still told to move at %s, and has now been stopped; look at the frame", t.format(float64(left), units.Speed))
+			}
+		}
 		err := drive.Arm()
 		for tries := 0; err != nil && tries < 2; tries++ { // one lost frame is no verdict
 			err = drive.Arm()
