@@ -129,12 +129,24 @@ func sumLoad(cells []Series) (*loadBase, bool) {
 }
 
 // clean takes out the load's spikes. A load that changes as the slip leaps is real.
-func (b *loadBase) clean(slip []float64) {
+func (b *loadBase) clean(slip []float64, limit float64) {
+	x, sigma := b.Values, max(b.sigma, 4e-4*b.size) // under 0.2 % of the peak, a wobble stays as recorded
 	var keep func(int) bool
+	floor := 8 * noise(slip)
 	if slip != nil {
-		floor := 8 * noise(slip)
 		keep = func(i int) bool { return leaps(slip, i, floor) }
 	}
-	sizes := despike(b.Values, max(b.sigma, 4e-4*b.size), keep)                                   // under 0.2 % of the peak, a wobble stays as recorded
-	b.spikes = len(slices.DeleteFunc(sizes, func(size float64) bool { return size < 8*b.sigma })) // noise is not worth a warning
+	if spikeAtStart(x, sigma) && x[0] > 0.1*b.size {
+		x[0], b.spikes = x[1], 1
+	}
+	b.spikes += len(slices.DeleteFunc(despike(x, sigma, keep), func(size float64) bool { return size < 8*b.sigma })) // noise is not worth a warning
+	// The last sample, or the last before the joint lets go, has no path to return to.
+	// It is a spike if the load shoots up there and the slip does not follow.
+	for i := 5; i < len(slip); i++ {
+		if rise := x[i] - x[i-1]; rise > 0.05*x[i-1] && rise > 8*sigma && rise > 4*recentStep(x, i-1, 12) &&
+			(i+1 == len(x) && rise > 0.2*b.size || i+1 < len(x) && slip[i] < limit && x[i+1] < x[i] && keep(i+1)) &&
+			math.Abs(slip[i]-slip[i-1]) < 2*recentStep(slip, i-1, 4)+floor {
+			x[i], b.spikes = x[i-1]+max(0, x[i-1]-x[i-4])/3, b.spikes+1
+		}
+	}
 }

@@ -46,7 +46,7 @@ func Analyze(record Record, specimen *Specimen, lots map[string]Pretension, sett
 		return r
 	}
 	slip := r.fuseSlip(base, record.Slip, record.SlipCoarse, limit)
-	base.clean(slip)
+	base.clean(slip, limit)
 	c := r.newCurve(base, slip)
 	peakAt := r.peak(base, c)
 	switch {

@@ -10,7 +10,7 @@ import (
 // coupon gives a tensile coupon's modulus, 0.2 % offset yield, tensile strength
 // and ductility class. Its Curve holds stress as Load and strain as Slip.
 func (r *Result) coupon(base *loadBase, record Record, specimen *Specimen, s Settings) {
-	base.clean(nil)
+	base.clean(nil, 0)
 	r.peak(base, nil)
 	area := float64(specimen.Coupon.Area)
 	if area == 0 {

@@ -10,6 +10,7 @@ import (
 type curve struct {
 	Curve
 	loadNoise, slipNoise float64
+	slipStep             float64 // the gauges' resolution, where it shows
 	rows                 []int32 // each sample's row in the record; nil if none were left out
 }
 
@@ -44,6 +45,9 @@ func (r *Result) newCurve(base *loadBase, slip []float64) *curve {
 	for i := 1; i < len(c.Load); i++ {
 		c.AfterGap[i] = c.rowsLost(i) > 0 ||
 			c.Time != nil && i > 3 && c.Time[i]-c.Time[i-1] > 10*(c.Time[i-1]-c.Time[i-2]) && c.Time[i]-c.Time[i-1] > 10*recentStep(c.Time, i-1, 4)
+	}
+	if step, _ := quantum(c.Slip); step > 0 && onGrid(c.Slip, step) {
+		c.slipStep = step
 	}
 	c.dropHeld()
 	c.slipNoise = noise(c.Slip[:firstAtLeast(c.Slip, farthest(c.Slip)/2, len(c.Slip)-1)+1])

@@ -21,7 +21,7 @@ type envelope struct {
 
 // leastJump is the smallest slip that counts as an event.
 func (c *curve) leastJump(s Settings) float64 {
-	return max(s.JumpShare*float64(s.SlipLimit), 8*c.slipNoise)
+	return max(s.JumpShare*float64(s.SlipLimit), 8*c.slipNoise, 1.5*c.slipStep)
 }
 
 // loading lists the samples that are not part of an unloading and reloading:

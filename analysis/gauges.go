@@ -18,6 +18,9 @@ func (r *Result) prepare(base *loadBase, all []Series, limit float64) []*gauge {
 	var gauges []*gauge
 	for _, s := range all {
 		g := &gauge{name: s.Name, x: Align(s, base.Series), sigma: noise(s.Values)}
+		if spikeAtStart(g.x, g.sigma) {
+			g.x[0] = 2*g.x[1] - g.x[2]
+		}
 		despike(g.x, g.sigma, nil)
 		zero := start(g.x, g.sigma)
 		if math.IsNaN(zero) {

@@ -12,9 +12,9 @@ import (
 // dropHeld takes out the rows in which the load or the slip is such a repeat.
 func (c *curve) dropHeld() {
 	var drop []bool
-	mark := func(from, to, spare int) {
-		for i := from + 1; i < to; i++ {
-			if i != spare && !c.AfterGap[i] && !c.AfterGap[i+1] {
+	mark := func(from, to int, spare ...int) {
+		for i := max(1, from); i < to; i++ {
+			if !slices.Contains(spare, i) && !c.AfterGap[i] && !c.AfterGap[i+1] {
 				if drop == nil {
 					drop = make([]bool, len(c.Load))
 				}
@@ -22,16 +22,21 @@ func (c *curve) dropHeld() {
 			}
 		}
 	}
-	eachHold(c.Load, func(from, to int) { mark(from, to, -1) })
+	eachHold(c.Load, func(from, to int) { mark(from+1, to) })
 	eachHold(c.Slip, func(from, to int) {
-		if from == 0 || c.Slip[to]-c.Slip[from] < max(3*math.Abs(c.Slip[from]-c.Slip[from-1]), 0.1*math.Abs(c.Slip[from])) {
-			mark(from, to, from+highest(c.Load[from:to+1]))
+		if step := c.Slip[to] - c.Slip[from]; from == 0 || step < max(3*math.Abs(c.Slip[from]-c.Slip[from-1]), 0.1*math.Abs(c.Slip[from])) {
+			truest := from
+			if from > 0 && math.Abs(step) < 1.5*c.slipStep { // rounded, not held
+				truest = (from + to - 1) / 2
+			}
+			before := max(0, from-1)
+			mark(from, to, truest, before+highest(c.Load[before:to+1])) // and a peak of the load
 			return
 		}
 		// The joint let go. Until the load shows that, its every row is wanted.
 		for i := from + 1; i < to; i++ {
 			if leaps(c.Load, i, 6*c.loadNoise) {
-				mark(i-1, to, -1)
+				mark(i, to)
 				return
 			}
 		}

@@ -11,7 +11,6 @@ import (
 func noise(x []float64) float64 {
 	stride := 1 + len(x)/512
 	wobbles := make([]float64, 0, min(len(x), 512))
-	quantum, stairs := math.Inf(1), 0
 	for i := 3; i < len(x); i += stride {
 		if d := math.Abs(x[i] - 3*x[i-1] + 3*x[i-2] - x[i-3]); !math.IsNaN(d) {
 			wobbles = append(wobbles, d)
@@ -25,21 +24,44 @@ func noise(x []float64) float64 {
 	if wobbles[len(wobbles)/10] > 1e-6*sigma && sigma > 0 {
 		return sigma
 	}
-	// Many samples repeat. A signal that keeps moving in single steps is quantised.
+	// Many samples repeat.
+	if step, stairs := quantum(x); stairs >= 5 && onGrid(x, step) {
+		return max(sigma, 0.4*step)
+	}
+	return sigma
+}
+
+// quantum gives the step of a signal that keeps resting and moving on by one
+// step, and how many times it does so. Both are zero for any other signal.
+func quantum(x []float64) (step float64, stairs int) {
+	step = math.Inf(1)
 	for i := 2; i < len(x); i++ {
-		if step := math.Abs(x[i] - x[i-1]); step > 0 && x[i-1] == x[i-2] {
-			if step < quantum/1.5 {
+		if d := math.Abs(x[i] - x[i-1]); d > 0 && x[i-1] == x[i-2] {
+			if d < step/1.5 {
 				stairs = 0
 			}
-			if quantum = min(quantum, step); step < 1.5*quantum {
+			if step = min(step, d); d < 1.5*step {
 				stairs++
 			}
 		}
 	}
-	if stairs >= 5 {
-		return max(sigma, 0.4*quantum)
+	if stairs < 2 {
+		return 0, 0
 	}
-	return sigma
+	return step, stairs
+}
+
+// onGrid reports whether nearly all of a signal's small moves are whole steps.
+func onGrid(x []float64, step float64) bool {
+	small, off := 0, 0
+	for i := 1; i < len(x); i++ {
+		if n := math.Abs(x[i]-x[i-1]) / step; n > 1e-6 && n < 8 {
+			if small++; math.Abs(n-max(1, math.Round(n))) > 0.2 {
+				off++
+			}
+		}
+	}
+	return 10*off < small
 }
 
 // despike replaces, in place, each single sample that leaves the signal's path
@@ -58,6 +80,9 @@ func despike(x []float64, sigma float64, keep func(i int) bool) (sizes []float64
 		// Of one step and two, the calmer counts: the other may hold a spike too.
 		before := min(math.Abs(x[i-1]-at(i-2)-slope), math.Abs((x[i-1]-at(i-3))/2-slope))
 		after := min(math.Abs(at(i+2)-x[i+1]-slope), math.Abs((at(i+3)-x[i+1])/2-slope))
+		if keep != nil && i > 2 && i+2 < len(x) && keep(i+2) { // what follows is a jump, and says nothing of this
+			after = 0
+		}
 		calm := off > 4*(max(before, after)-2*sigma)
 		lone := i > 1 && off > 10*(math.Abs(x[i-1]-x[i-2])+math.Abs(slope))
 		if (calm || lone) && off > 1e-9*math.Abs(mid) && (keep == nil || !keep(i)) {
@@ -128,6 +153,16 @@ func median(x []float64) float64 {
 	return (x[len(x)/2] + x[(len(x)-1)/2]) / 2
 }
 
+// spikeAtStart reports whether a signal's first sample is far from a course that
+// then heads back its way. It has no neighbour before it to show it up.
+func spikeAtStart(x []float64, sigma float64) bool {
+	if len(x) <= 8 {
+		return false
+	}
+	step := x[0] - x[1]
+	return math.Abs(step) > 10*(max(math.Abs(x[6]-x[1])/5, math.Abs(x[2]-x[1]))+sigma) && step*(x[min(63, len(x)-1)]-x[1]) > 0
+}
+
 // start is a signal's first value, less the noise of one sample.
 func start(x []float64, sigma float64) float64 {
 	var first []float64
@@ -140,13 +175,6 @@ func start(x []float64, sigma float64) float64 {
 	}
 	if len(first) == 0 {
 		return math.NaN()
-	}
-	// A spike in the very first sample has no neighbour before it to show it up.
-	if len(first) > 8 {
-		pace := math.Abs(first[6]-first[1])/5 + sigma
-		if step := first[1] - first[0]; math.Abs(step) > 20*pace && step*(first[len(first)-1]-first[1]) < 0 {
-			first = first[1:]
-		}
 	}
 	if len(first) < 64 {
 		return first[0]

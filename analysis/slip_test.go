@@ -204,3 +204,38 @@ func TestRepeatedReadingsDrawNoStaircase(t *testing.T) {
 		}
 	}
 }
+
+func TestSpikesWithNoPathToReturnTo(t *testing.T) {
+	for _, n := range []int{12, 200} {
+		for name, spoil := range map[string]func(*drawn){
+			"first load":          func(d *drawn) { d.load[0] = 900 },
+			"first slip":          func(d *drawn) { d.slip[0] = 0.03 },
+			"last load":           func(d *drawn) { d.load[len(d.load)-1] = 900 },
+			"last before a jump":  func(d *drawn) { d.load[n] *= 1.4 },
+			"two before the jump": func(d *drawn) { d.load[n-1] *= 1.3 },
+		} {
+			d := &drawn{slip: []float64{0}, load: []float64{0}}
+			d.trace(0, 0.003, n, func(s float64) float64 { return 5e4 * s })
+			d.trace(0.1, 0.3, 4*n, func(s float64) float64 { return 40 + 700*s })
+			spoil(d)
+			r := analyze(d.record(), nil)
+			near(t, name+": slip load", r.Values[analysis.SlipLoad].Value, 150*kip, 0.005)
+			near(t, name+": peak", r.Values[analysis.PeakLoad].Value, 250*kip, 0.005)
+		}
+	}
+}
+
+func TestACoarseGaugeMakesNoSlipAndNoBias(t *testing.T) {
+	rounded := func(d *drawn, step float64) *analysis.Result {
+		for i, s := range d.slip {
+			d.slip[i] = step * math.Round(s/step)
+		}
+		return analyze(d.record(), nil)
+	}
+	jump, gradual := &drawn{}, &drawn{}
+	jump.trace(0, 0.003, 150, func(s float64) float64 { return 5e4 * s })
+	jump.trace(0.1, 0.3, 600, func(s float64) float64 { return 40 + 700*s })
+	near(t, "jump", rounded(jump, 0.001).Values[analysis.SlipLoad].Value, 150*kip, 1e-6)
+	gradual.trace(0, 0.05, 2500, func(s float64) float64 { return 5e3 * s })
+	near(t, "gradual", rounded(gradual, 0.001).Values[analysis.SlipLoad].Value, 100*kip, 0.005)
+}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,6 +51,9 @@ func (t *Table) choose(o Options, needLoad bool) (c Choice, err error) {
 	if !slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.Header != "" || c.Unit != "" }) && len(o.Load) == 0 {
 		return c, fmt.Errorf("it has no headings; name the columns with --load COL and --slip COL, and their units with --load-unit and --slip-unit")
 	}
+	if err := t.loadFromStress(o, needLoad); err != nil {
+		return c, err
+	}
 	if c.Load, err = t.find(loadRole, o.Load, o.LoadUnit, &c); err != nil {
 		return c, err
 	}
@@ -71,6 +75,26 @@ func (t *Table) choose(o Options, needLoad bool) (c Choice, err error) {
 		c.Strain, _ = t.find(strainRole, nil, "", &Choice{Load: c.Load, Slip: c.Slip})
 	}
 	return c, t.findTime(o, &c)
+}
+
+// loadFromStress gives a coupon's table that holds one stress and no load a column of loads.
+func (t *Table) loadFromStress(o Options, needLoad bool) error {
+	stresses := slices.DeleteFunc(slices.Clone(t.Columns), func(c *Column) bool { return !c.is(units.Stress) || idle(c.Values) })
+	if !o.Coupon || len(stresses) != 1 || len(o.Load) > 0 || slices.ContainsFunc(t.Columns, func(c *Column) bool { return loadRank(c) > 0 }) {
+		return nil
+	}
+	if o.Area == 0 && needLoad {
+		return fmt.Errorf("%q is a stress, and there is no load; give the specimen its coupon.area", stresses[0].Name)
+	}
+	if o.Area > 0 {
+		load := &Column{Name: "stress × area", Unit: "N", Number: t.Columns[len(t.Columns)-1].Number + 1, Time: stresses[0].Time}
+		scale := units.Scale(stresses[0].Unit) * o.Area
+		for _, v := range stresses[0].Values {
+			load.Values = append(load.Values, v*scale)
+		}
+		t.Columns = append(t.Columns, load)
+	}
+	return nil
 }
 
 func (t *Table) find(r role, picked []string, unit string, c *Choice) (found []*Column, err error) {
@@ -118,6 +142,10 @@ func (t *Table) guess(r role, c *Choice) ([]*Column, error) {
 			others = append(others, column)
 		}
 	}
+	labelled := func(c *Column) bool { return slipRank(c) == unnamedRank && len(tokens(c.leaf())) > 0 }
+	if r.name == "slip" && top <= travelRank && slices.ContainsFunc(others, labelled) {
+		best = append(best, others...) // a length such as "AC1" may be a gauge, and the displacement the machine's
+	}
 	if len(best) > 1 && r.name != "time" {
 		return nil, fmt.Errorf("%s could each be the %s; choose with --%[2]s COL%s, or --%[2]s none", quoted(best), r.name, r.several)
 	}
@@ -136,6 +164,8 @@ func idle(values []float64) bool {
 	return first < 0 || len(values) > 1 && !slices.ContainsFunc(values[first:], func(v float64) bool { return v != values[first] && !math.IsNaN(v) })
 }
 
+var multiplier = regexp.MustCompile(`(?i)(?:(?:^|[\s_(\[])x|[×*/])\s*(?:1,?00|10\s*\^|1e[+-]?\d|0\.0+1)`)
+
 func settleUnit(column *Column, r role, flag string, c *Choice) error {
 	own, known := units.Lookup(column.Unit)
 	if flag != "" {
@@ -152,6 +182,8 @@ func settleUnit(column *Column, r role, flag string, c *Choice) error {
 		own, known = given, true
 	}
 	switch {
+	case flag == "" && multiplier.MatchString(column.Name):
+		return fmt.Errorf("%q names a multiplier; give the unit of its numbers as they stand with --%s-unit", column.Name, r.name)
 	case !known && column.Unit != "":
 		return fmt.Errorf("the unit %q of %q is not known; give --%s-unit, %s", column.Unit, column.Name, r.name, r.kind.Describe())
 	case !known:
@@ -195,6 +227,16 @@ func (t *Table) applyTime(c *Choice) {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("no time is used, since some rows have none in %q", c.Time.Name))
 		c.Time = nil
 		return
+	}
+	if n := len(times); n > 2 && times[0] > times[n-1] && slices.IsSortedFunc(times, func(a, b float64) int { return cmp.Compare(b, a) }) {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("%q runs backwards, so the rows are read from the last to the first", c.Time.Name))
+		times = slices.Clone(times)
+		slices.Reverse(times)
+		for _, column := range t.Columns {
+			if len(column.Values) == n {
+				slices.Reverse(column.Values)
+			}
+		}
 	}
 	sorted := slices.IsSorted(times)
 	for _, column := range t.Columns {

@@ -49,10 +49,11 @@ type Options struct {
 	Time                           string
 	LoadUnit, SlipUnit, StrainUnit string
 	TimeUnit                       string
-	Part                           int    // from 1
-	Decimal                        string // point or comma
-	Encoding                       string // of text that is not Unicode, such as windows-1250
-	Coupon                         bool   // a strain is wanted, and a slip only failing that
+	Part                           int     // from 1
+	Decimal                        string  // point or comma
+	Encoding                       string  // of text that is not Unicode, such as windows-1250
+	Coupon                         bool    // a strain is wanted, and a slip only failing that
+	Area                           float64 // a coupon's, in m², by which a stress gives a load
 }
 
 // Column is one numeric channel of a file.

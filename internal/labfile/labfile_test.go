@@ -45,6 +45,7 @@ const plainFile = "Time (s),Load (kN),Slip (mm)\n" + rows
 var families = map[string]string{
 	"plain":                plainFile,
 	"snake case":           "time_s,load_kN,slip_mm\n" + rows,
+	"newest first":         "Time (s),Load (kN),Slip (mm)\n3,1100,0.5\n2,1250.25,0.02\n1,500.5,0.01\n0,0,0\n",
 	"old Mac":              strings.ReplaceAll(plainFile, "\n", "\r"),
 	"UTF-16":               Must(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(plainFile)),
 	"Polish Bluehill":      Must(charmap.Windows1250.NewEncoder().String("Próbka;\"A 1\"\nGrubość;1,5;mm\n\nCzas;Siła;Przemieszczenie\n(s);(kN);(mm)\n" + with(";", ","))),
@@ -106,6 +107,9 @@ func TestADoubtNamesTheFlagThatSettlesIt(t *testing.T) {
 		{"t,Load (ton),Slip (mm)\n" + rows, "--load-unit", Options{LoadUnit: "tf"}, "[0 500.5 1250.25 1100]"},
 		{"t,East (kN),West (kN)\n" + rows, "--load COL", Options{Load: []string{"west"}}, "[0 0.01 0.02 0.5]"},
 		{"Load (kN),LVDT 1 (mm),LVDT 2 (mm)\n" + rows, "--slip COL", Options{Slip: []string{"2", "LVDT 2"}}, "[0 1 2 3]"},
+		{"Load (kN),Displacement (mm),AC1 (mm)\n" + rows, "--slip COL", Options{Slip: []string{"AC1"}}, "[0 1 2 3]"},
+		{"t,Load x1000 (lbf),Slip (mm)\n" + rows, "--load-unit", Options{LoadUnit: "kip"}, "[0 500.5 1250.25 1100]"},
+		{"t,Stress (MPa),Strain (%)\n" + rows, "--load COL", Options{Coupon: true, Area: 2e-6}, "[0 1001 2500.5 2200]"},
 		{"Load (N)\tSlip (um)\n1,234\t5\n2,500\t6\n", "--decimal", Options{Decimal: "point"}, "[1234 2500]"},
 		{"Load (N);Slip (um)\n1.234;5\n2.500;6\n", "--decimal", Options{Decimal: "point"}, "[1.234 2.5]"},
 		{plainFile + "Time (s),Load (kN),Slip (mm)\n" + second, "--part", Options{Part: 2}, "[7 8 9]"},

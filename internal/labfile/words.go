@@ -107,7 +107,11 @@ func loadRank(c *Column) int {
 	return 0
 }
 
-const machineRank = 3
+const (
+	unnamedRank = 2
+	machineRank = 3
+	travelRank  = 4
+)
 
 func slipRank(c *Column) int {
 	name := c.leaf()
@@ -126,9 +130,9 @@ func slipRank(c *Column) int {
 	case gaugeWords.in(name):
 		return 5
 	case travelWords.in(name):
-		return 4
+		return travelRank
 	}
-	return 2
+	return unnamedRank
 }
 
 func strainRank(c *Column) int {

@@ -44,7 +44,9 @@ func (f File) open(needLoad bool) (*opened, error) {
 	if f.Name == "" {
 		f.Name = f.Path
 	}
-	f.Options.Coupon = f.Specimen != nil && f.Specimen.Test == "coupon"
+	if f.Specimen != nil && f.Specimen.Test == "coupon" {
+		f.Options.Coupon, f.Options.Area = true, float64(f.Specimen.Coupon.Area)
+	}
 	table, parts, err := labfile.Read(f.Path, f.Name, f.Options)
 	if err != nil {
 		return nil, err
