@@ -5,10 +5,10 @@ import (
 	"slices"
 )
 
-// Align gives a series' values at the times of base. Between two samples it
+// align gives a series' values at the times of base. Between two samples it
 // interpolates; across a gap it gives NaN; and across a jump it takes the value
 // on one side or the other, changing over where base itself jumps.
-func Align(s, base Series) []float64 {
+func align(s, base Series) []float64 {
 	out := make([]float64, len(base.Values))
 	if sameClock(s, base) {
 		for i := copy(out, s.Values); i < len(out); i++ {
@@ -102,7 +102,7 @@ func sumLoad(cells []Series) (*loadBase, bool) {
 	}
 	base := &loadBase{Series: Series{Time: cells[0].Time, Values: slices.Clone(cells[0].Values)}}
 	for _, cell := range cells[1:] {
-		for i, v := range Align(cell, cells[0]) {
+		for i, v := range align(cell, cells[0]) {
 			base.Values[i] += v
 		}
 	}

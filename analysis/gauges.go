@@ -17,7 +17,7 @@ type gauge struct {
 func (r *Result) prepare(base *loadBase, all []Series, limit float64) []*gauge {
 	var gauges []*gauge
 	for _, s := range all {
-		g := &gauge{name: s.Name, x: Align(s, base.Series), sigma: noise(s.Values)}
+		g := &gauge{name: s.Name, x: align(s, base.Series), sigma: noise(s.Values)}
 		if spikeAtStart(g.x, g.sigma) {
 			g.x[0] = 2*g.x[1] - g.x[2]
 		}

@@ -78,10 +78,10 @@ func (r *Result) boltForces(cells []Series, specimen *Specimen) {
 	}
 }
 
-// BendingOf gives the percent bending from two opposite strains,
+// bendingOf gives the percent bending from two opposite strains,
 // 100 |e1 − e2| / |e1 + e2|, or from four in turn at 90°,
 // 100 × ½ √((e1 − e3)² + (e2 − e4)²) / |mean|. It is NaN for any other number.
-func BendingOf(e ...float64) float64 {
+func bendingOf(e ...float64) float64 {
 	switch len(e) {
 	case 2:
 		return 100 * math.Abs(e[0]-e[1]) / math.Abs(e[0]+e[1])
@@ -104,7 +104,7 @@ func (r *Result) bending(sets [][]Series) {
 			}
 			sum += strains[i]
 		}
-		if b.Percent = BendingOf(strains...); !(math.Abs(sum) > 20*sigma*float64(len(set))) || math.IsNaN(b.Percent) {
+		if b.Percent = bendingOf(strains...); !(math.Abs(sum) > 20*sigma*float64(len(set))) || math.IsNaN(b.Percent) {
 			r.warn("no_bending", "there is no percent bending at "+set[0].Name+" and its fellows: their strain is missing or lost in noise")
 			continue
 		}
