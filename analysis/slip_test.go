@@ -12,6 +12,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	_ "github.com/sliprig/sliprig/internal/testenv" // seeds rapid
+
 	"github.com/sliprig/sliprig/analysis"
 )
 

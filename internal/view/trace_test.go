@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/sliprig/sliprig/internal/testenv" // seeds rapid
 )
 
 func TestATraceStaysSmallAndKeepsPeaksJumpsAndGaps(t *testing.T) {
