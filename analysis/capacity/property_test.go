@@ -2,6 +2,7 @@ package capacity_test
 
 import (
 	"errors"
+	"flag"
 	"math"
 	"regexp"
 	"slices"
@@ -45,6 +46,10 @@ func TestInstantaneousCentreIsInEquilibrium(t *testing.T) {
 }
 
 func TestModelsDoNotDependOnUnits(t *testing.T) {
+	if checks := flag.Lookup("rapid.checks").Value; testing.Short() { // a fifth of the draws would not reach every model
+		defer func(was string) { _ = checks.Set(was) }(checks.String())
+		_ = checks.Set("500")
+	}
 	metric := map[string]struct {
 		name string
 		size float64
