@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -217,6 +218,7 @@ func TestASlipEventIsNoFracture(t *testing.T) {
 }
 
 func TestTheGovernorAndTheLevelling(t *testing.T) {
+	var mu sync.Mutex // the watcher may outlast the test
 	trial := Trials(false)[0]
 	w := NewWorkshop(trial.Truth, 1, 10, 0)
 	fastest, tilt, done := 0.0, 0.0, false
@@ -228,10 +230,14 @@ func TestTheGovernorAndTheLevelling(t *testing.T) {
 			if is.Slip < 0.02*units.Inch {
 				fastest = max(fastest, float64(is.Slip-was.Slip)/units.Inch*12)
 			}
+			mu.Lock()
 			tilt, was, done = max(tilt, math.Abs(float64(is.Stroke[0]-is.Stroke[1]))/units.Inch), is, is.Slip > 0.095*units.Inch
+			mu.Unlock()
 		}
 	}}))
 	// Unlevelled, the actuators would end 0.011 in apart. Governed throughout, the test would take 40 minutes.
+	mu.Lock()
+	defer mu.Unlock()
 	if fastest > 0.003 || fastest < 0.002 || tilt > 0.003 || v.Duration.Value > 12*60 {
 		t.Errorf("it slipped at up to %.5f in/min, tilted by %.4f in, and took %v", fastest, tilt, v.Duration)
 	}
