@@ -108,7 +108,11 @@ func TestAKillDuringAMigrationLosesNothing(t *testing.T) {
 	dir := t.TempDir()
 	fixture(t, dir, "v1")
 	want, random := state(dir, "sliprig.db"), rand.New(rand.NewPCG(1, 2))
-	for range 25 {
+	kills := 25
+	if testing.Short() {
+		kills = 3
+	}
+	for range kills {
 		dir := t.TempDir()
 		fixture(t, dir, "v1")
 		cmd := begin(t, sliprig(dir, "note", "1", "--text", "x"))

@@ -90,6 +90,7 @@ func (c *calibrator) Write(text []byte) (int, error) {
 
 func TestEveryCommandThatTheManualShowsWorks(t *testing.T) {
 	Need(t, os.Getenv("SLIPRIG_FULL") != "", "SLIPRIG_FULL, since it takes minutes")
+	t.Parallel() // it mostly waits for the rig
 	root := Must(filepath.Abs("../.."))
 	for _, page := range append(Must(filepath.Glob(root+"/docs/*.md")), root+"/README.md") {
 		t.Run(filepath.Base(page), func(t *testing.T) {

@@ -128,6 +128,7 @@ func TestTheReleasedFilesDatabaseAndJSONStillServe(t *testing.T) {
 }
 
 func TestTheReleasedRoutesStillAnswer(t *testing.T) {
+	t.Parallel() // it mostly waits for the rig
 	serve := func(cmd *exec.Cmd) string {
 		out := Must(cmd.StdoutPipe())
 		begin(t, cmd)

@@ -40,6 +40,7 @@ func (p *person) Write(text []byte) (int, error) {
 
 func TestTheManualsWalkFromANewRigToATest(t *testing.T) {
 	Need(t, os.Getenv("SLIPRIG_FULL") != "", "SLIPRIG_FULL, since it takes a minute")
+	t.Parallel() // it mostly waits for the rig
 	dir := t.TempDir()
 	output(t, sliprig(dir, "init", "."))
 	rig := sliprig(dir, strings.Fields("sim --drive oriental-blv-r --speed 10")...)

@@ -27,6 +27,7 @@ func (a answering) Confirm(f bench.Findings, briefing []view.Table) bool { retur
 func (answering) Attend(*Run)                                            {}
 
 func TestThePromptShowsWhatWillApplyAndWhatHasChangedSince(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		meanwhile func(*virtual)
 		second    string
@@ -56,6 +57,7 @@ func TestThePromptShowsWhatWillApplyAndWhatHasChangedSince(t *testing.T) {
 }
 
 func TestChecksThatWaitOrFail(t *testing.T) {
+	t.Parallel()
 	trial := demo.Specimens(false)[0]
 	for i := range 12 { // at every phase of the bolt cells' second
 		w := newVirtual(trial.Truth, 1, 20).rewire("id: 2, rate: 5 Hz", "id: 2, rate: 1 Hz")
@@ -102,6 +104,7 @@ func manyChannels(n int) (text string) {
 }
 
 func TestCheckSaysWhatIsUnguarded(t *testing.T) {
+	t.Parallel()
 	said := func(c scene) (text string) {
 		w := c.virtual()
 		b := Must(bench.New(w.Rig, w.Wiring))
@@ -128,6 +131,7 @@ func serve(t *testing.T, l Lab, w *virtual) (d *RigServer, rigPath string) {
 }
 
 func TestARigServerTakesInACalibrationAndAFailedShuntCheck(t *testing.T) {
+	t.Parallel()
 	w := scene{Edits: []string{"load_east: {", "load_east: {shunt: {reference: 50 kip}, "}}.virtual()
 	s := lab(t)
 	d, rigPath := serve(t, s, w)
@@ -148,6 +152,7 @@ func TestARigServerTakesInACalibrationAndAFailedShuntCheck(t *testing.T) {
 }
 
 func TestARigServerStartsOnlyWhatWasSeenAndNotAfterAStop(t *testing.T) {
+	t.Parallel()
 	w := scene{}.virtual()
 	d, _ := serve(t, lab(t), w)
 	u, plan := view.Units{System: units.US}, Plan{Specimen: specimenFile("id: x"), Procedure: procedure(towards90)}

@@ -36,6 +36,7 @@ func (w *virtual) commission(s Lab) (*Commissioning, error) {
 }
 
 func TestCommissioningFindsTheSignsTheSpeedAndTheWatchdog(t *testing.T) {
+	t.Parallel()
 	w := scene{OneCell: true, Build: sim.Build{NegativeLoad: true, NegativeStroke: true, Pace: 0.9, Delay: 100 * time.Millisecond},
 		Edits: []string{"load: negative, stroke: negative", "load: positive, stroke: positive"}}.virtual()
 	found, err := w.commission(lab(t))
@@ -53,6 +54,7 @@ func TestCommissioningFindsTheSignsTheSpeedAndTheWatchdog(t *testing.T) {
 }
 
 func TestEveryMakeOfDriveIsCommissioned(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for _, m := range sim.DriveModels() {
 		w := scene{Drive: &m, NoPolarity: true}.virtual()
@@ -63,6 +65,7 @@ func TestEveryMakeOfDriveIsCommissioned(t *testing.T) {
 }
 
 func TestCommissioningRefusesAFaultyRig(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for want, c := range map[string]scene{
 		"turn the sign of each actuator's scale": {Build: sim.Build{Pace: -1}},

@@ -35,6 +35,7 @@ func stopAfter(w *virtual, wait time.Duration) func(*Run) {
 
 // The joint slides at 60 kip, which comes some 20 s in.
 func TestAContinuedTestIsOneSpecimen(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		stops   []time.Duration
 		unloads bool
@@ -86,6 +87,7 @@ func TestAContinuedTestIsOneSpecimen(t *testing.T) {
 }
 
 func TestLimitsAndTimesCountFromBeforeTheBreak(t *testing.T) {
+	t.Parallel()
 	s, w := lab(t), scene{Joint: slidesAt(30)}.virtual()
 	first := w.play(t, s, strings.NewReplacer("slip: 0.1 in", "slip: 1 in", "stroke: 0.4 in", "stroke: 0.15 in").Replace(slideTest), stopAfter(w, 30*time.Second))
 	if o := w.carryOut(t, s, Must(s.Continuation(first.Run.Run, Plan{}, true)), nil); !strings.HasPrefix(o.Reason, "stroke limit") || o.travel > 0.155 {
@@ -101,6 +103,7 @@ func TestLimitsAndTimesCountFromBeforeTheBreak(t *testing.T) {
 }
 
 func TestWhatCannotBeContinued(t *testing.T) {
+	t.Parallel()
 	s, w := lab(t), scene{Joint: slidesAt(60)}.virtual()
 	stopped := w.play(t, s, slideTest, stopAfter(w, 5*time.Second)).Run.Run
 	relief := w.play(t, s, "unload", nil).Run.Run

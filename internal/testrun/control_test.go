@@ -72,6 +72,7 @@ var mishaps = map[string]struct {
 }
 
 func TestEveryFaultAtARandomMomentStopsBothActuatorsInTime(t *testing.T) {
+	t.Parallel()
 	trial := demo.Specimens(false)[0]
 	steps := strings.NewReplacer("550 kip", "320 kip", "0.15 in", "0.05 in").Replace(brisk)
 	for name, m := range mishaps {
@@ -113,6 +114,7 @@ func TestEveryFaultAtARandomMomentStopsBothActuatorsInTime(t *testing.T) {
 }
 
 func TestADriveThatDoesNotAnswerHoldsUpNoOther(t *testing.T) {
+	t.Parallel()
 	for silence, confirmed := range map[time.Duration]bool{3 * time.Second: true, time.Minute: false} {
 		trial := demo.Specimens(false)[0]
 		w := newVirtual(trial.Truth, 1, 20)
@@ -136,6 +138,7 @@ func TestADriveThatDoesNotAnswerHoldsUpNoOther(t *testing.T) {
 }
 
 func TestFailedChecksMoveNothing(t *testing.T) {
+	t.Parallel()
 	for want, spoil := range map[string]func(*virtual){
 		"bolt3: the bolt has":     func(w *virtual) { w.Frame.Break("bolt3", sim.Dead) },
 		"ac2: its raw reading":    func(w *virtual) { w.Frame.Break("ac2", sim.Saturated) },
@@ -163,6 +166,7 @@ func TestFailedChecksMoveNothing(t *testing.T) {
 }
 
 func TestChecksWarnOfARepeatAndOfAStrongSpecimen(t *testing.T) {
+	t.Parallel()
 	s, trial := lab(t), demo.Specimens(false)[3]
 	var findings bench.Findings
 	for range 2 {
@@ -174,6 +178,7 @@ func TestChecksWarnOfARepeatAndOfAStrongSpecimen(t *testing.T) {
 }
 
 func TestHoldResumeAndNotes(t *testing.T) {
+	t.Parallel()
 	s, trial := lab(t), demo.Specimens(false)[0]
 	w := wired(trial, 1)
 	still := func(what string) {
@@ -210,6 +215,7 @@ func TestHoldResumeAndNotes(t *testing.T) {
 }
 
 func TestASlipEventIsNoFracture(t *testing.T) {
+	t.Parallel()
 	// The Class B joint loses 30 % as it lets go; the welds lose everything.
 	for kind, want := range map[int]string{1: "ended: slip reached", 2: "ended: the load dropped"} {
 		s, trial := lab(t), demo.Specimens(false)[kind]
@@ -221,6 +227,7 @@ func TestASlipEventIsNoFracture(t *testing.T) {
 }
 
 func TestTheGovernorAndTheLevelling(t *testing.T) {
+	t.Parallel()
 	var mu sync.Mutex // the watcher may outlast the test
 	trial := demo.Specimens(false)[0]
 	w := newVirtual(trial.Truth, 1, 10)
@@ -247,6 +254,7 @@ func TestTheGovernorAndTheLevelling(t *testing.T) {
 }
 
 func TestUnloadingAndZeroingAFrameLeftUnderLoad(t *testing.T) {
+	t.Parallel()
 	s, trial := lab(t), demo.Specimens(false)[0]
 	w := newVirtual(trial.Truth, 1, 20)
 	if _, err := w.test(s, trial, strings.Replace(brisk, "550 kip", "80 kip", 1), attended{}); !errors.Is(err, ErrStopped) {
@@ -263,6 +271,7 @@ func TestUnloadingAndZeroingAFrameLeftUnderLoad(t *testing.T) {
 }
 
 func TestBuiltInProceduresFitASmallFrame(t *testing.T) {
+	t.Parallel()
 	s, trial := lab(t), demo.Specimens(false)[0]
 	w := newVirtual(trial.Truth, 1, 20).rewire("capacity: 300 kip", "capacity: 15 kip")
 	perform := func(name string) error {
@@ -279,6 +288,7 @@ func TestBuiltInProceduresFitASmallFrame(t *testing.T) {
 }
 
 func TestADriveThatWasLeftMovingIsStopped(t *testing.T) {
+	t.Parallel()
 	trial := demo.Specimens(false)[0]
 	w := newVirtual(trial.Truth, 1, 20)
 	w.Frame.Write(sim.UnitEast, 0, []uint16{0x3E80, 0, 1}) // 0.25 in/min, enabled, with no watchdog

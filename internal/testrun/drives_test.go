@@ -58,6 +58,7 @@ func (d *writes) count(prefix string) (n int) {
 var polledDrive = []string{"id: 10,", "id: 10, setup: [{address: 0, type: float32, at_rest: true}, {address: 20, value: 6}],", "roles:\n", "  fault: {device: drive_east, address: 5}\nroles:\n"}
 
 func TestNothingButAConfirmedTestWritesToADrive(t *testing.T) {
+	t.Parallel()
 	s, w := lab(t), scene{Edits: polledDrive}.virtual()
 	drive := w.noteWrites()
 	b := Must(bench.New(w.Rig, w.Wiring))
@@ -70,6 +71,7 @@ func TestNothingButAConfirmedTestWritesToADrive(t *testing.T) {
 }
 
 func TestSetUpIsNeverWrittenToADriveUnderLoad(t *testing.T) {
+	t.Parallel()
 	asLoadCell := []string{"id: 10,", "id: 10, setup: [{address: 20, value: 6}],", "roles:\n", "  bolt7: {device: drive_east, address: 5, unit: kip}\nroles:\n"}
 	for name, edits := range map[string][]string{"a drive": polledDrive, "an input module that also drives": asLoadCell} {
 		s, w := lab(t), scene{Edits: edits}.virtual()
@@ -92,6 +94,7 @@ func TestSetUpIsNeverWrittenToADriveUnderLoad(t *testing.T) {
 }
 
 func TestAStopThatDoesNotReadBackIsNotConfirmed(t *testing.T) {
+	t.Parallel()
 	w := scene{Build: sim.Build{OneRam: true}, Edits: []string{"value: 400", "value: 60000"}}.virtual()
 	drive := w.noteWrites()
 	o := w.play(t, lab(t), towards90, func(test *Run) {
@@ -148,6 +151,7 @@ func (p *gatewayPort) Read(data []byte, timeout time.Duration) (int, error) {
 }
 
 func TestAStopDoesNotQueueBehindADeadUnit(t *testing.T) {
+	t.Parallel()
 	w := scene{Edits: []string{"bus: rs485", "bus: lan", ", direct: true", "", "value: 400", "value: 60000"}}.virtual()
 	g := &gateway{clock: w.Wiring.Clock, dial: w.Wiring.Dial}
 	w.Wiring.Dial = g.Dial

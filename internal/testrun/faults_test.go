@@ -34,6 +34,7 @@ type befalls map[sim.Mishap]float64 // at so many kips
 
 // Each guard has a case here that no other guard or limit stops in time, or names.
 func TestEachWrongRigIsStoppedAndTheCauseNamed(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		scene   scene
 		mishaps befalls
@@ -97,6 +98,7 @@ func TestEachWrongRigIsStoppedAndTheCauseNamed(t *testing.T) {
 }
 
 func TestAFrameIsRelievedFromWhereverAStopLeftIt(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		scene scene
 		steps string
@@ -122,6 +124,7 @@ func TestAFrameIsRelievedFromWhereverAStopLeftIt(t *testing.T) {
 }
 
 func TestAStopIsConfirmedByMeasurement(t *testing.T) {
+	t.Parallel()
 	const disables = "    heartbeat: {address: 3, period: 100 ms}\n"
 	oneRam := sim.Build{OneRam: true}
 	for name, c := range map[string]struct {
@@ -173,6 +176,7 @@ func (d *tachometer) Read(id byte, address, count int) ([]uint16, sim.Exception)
 }
 
 func TestADrivesOwnSpeedConfirmsItsStop(t *testing.T) {
+	t.Parallel()
 	for mishap, want := range map[sim.Mishap]string{sim.LoadSpike: "stop confirmed", sim.RunawayDrive: "kept moving"} {
 		w := scene{Build: sim.Build{OneRam: true, Slack: units.Inch}, NoStroke: true,
 			Edits: []string{"roles:\n", "  speed: {device: drive_east, address: 50, type: int16, scale: 0.001, unit: in/min}\nroles:\n"}}.virtual()
@@ -190,6 +194,7 @@ func (w *virtual) serve(device sim.Device) {
 }
 
 func TestASleepingComputerStopsTheTestAndLeavesAGap(t *testing.T) {
+	t.Parallel()
 	s, w := lab(t), scene{}.virtual()
 	o := w.play(t, s, edit(towards90, "stroke: 0.4 in", "stale: {max: 500 ms, action: hold}"), func(*Run) {
 		w.Wiring.Clock.Sleep(3 * time.Second)
@@ -206,6 +211,7 @@ func TestASleepingComputerStopsTheTestAndLeavesAGap(t *testing.T) {
 }
 
 func TestFrozenSamplesAreMarkedAndGiveNoSlipLoad(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		scene  scene
 		driven bool
@@ -247,6 +253,7 @@ func TestFrozenSamplesAreMarkedAndGiveNoSlipLoad(t *testing.T) {
 }
 
 func TestSlipIsReadRightFromAwkwardGauges(t *testing.T) {
+	t.Parallel()
 	toSlip := edit(towards90, "load: 90 kip", "slip: 0.05 in")
 	twoGauges := []string{"slip: [ac1, ac2, ac3, ac4]\n  slip_coarse: [dc1, dc2]", "slip: [ac1, ac2]"}
 	for name, c := range map[string]struct {
@@ -268,6 +275,7 @@ func TestSlipIsReadRightFromAwkwardGauges(t *testing.T) {
 }
 
 func TestASpikeBeforeMotionLeavesFractureDetectionOn(t *testing.T) {
+	t.Parallel()
 	trial := demo.Specimens(false)[2]
 	w := newVirtual(trial.Truth, 1, 20)
 	o := w.play(t, lab(t), edit(brisk, "slip: 0.25 in, ", ""), func(*Run) {
@@ -280,6 +288,7 @@ func TestASpikeBeforeMotionLeavesFractureDetectionOn(t *testing.T) {
 }
 
 func TestReleasingTheEmergencyStopRestartsNothing(t *testing.T) {
+	t.Parallel()
 	w := scene{Edits: []string{"roles:\n", "  button: {device: drive_east, address: 6}\nroles:\n  emergency_stop: [button]\n"}}.virtual()
 	o := w.play(t, lab(t), edit(towards90, "stroke: 0.4 in", "emergency_stop: warn"), func(test *Run) {
 		w.Wiring.Clock.Sleep(3 * time.Second)
@@ -293,6 +302,7 @@ func TestReleasingTheEmergencyStopRestartsNothing(t *testing.T) {
 }
 
 func TestASlowHeartbeatFailsAndSaysWhy(t *testing.T) {
+	t.Parallel()
 	w := scene{Edits: []string{"period: 100 ms", "period: 50 ms"}}.virtual()
 	w.Server.Inject(func(r sim.Request) sim.Fault {
 		return map[bool]sim.Fault{true: {Kind: sim.Late, Delay: 70 * time.Millisecond}}[r.Function == 16 && r.Data[1] == 3]
@@ -303,6 +313,7 @@ func TestASlowHeartbeatFailsAndSaysWhy(t *testing.T) {
 }
 
 func TestTheRamsAreKeptLevelOnTheWayHomeToo(t *testing.T) {
+	t.Parallel()
 	w := scene{Build: sim.Build{Stiffness: 100 * kipPerInch}}.virtual()
 	o := w.play(t, lab(t), edit(towards90, "0.4 in", "2 in", "rate: 1 in/min", "rate: 0.5 in/min"), nil)
 	// They differ by 4 %, which unlevelled is 0.036 in over this travel.
@@ -312,6 +323,7 @@ func TestTheRamsAreKeptLevelOnTheWayHomeToo(t *testing.T) {
 }
 
 func TestADriveThatStartsLateIsNotDisabledForStoppingLate(t *testing.T) {
+	t.Parallel()
 	for _, noStroke := range []bool{false, true} {
 		w := scene{Build: sim.Build{Delay: 500 * time.Millisecond}, NoStroke: noStroke}.virtual()
 		if o := w.play(t, lab(t), pastTheLimit, nil); o.Stop != "confirmed" || !w.Frame.State().Enabled[0] || math.Abs(o.UnderLoad.Load.Value-o.left) > 1 {
@@ -321,6 +333,7 @@ func TestADriveThatStartsLateIsNotDisabledForStoppingLate(t *testing.T) {
 }
 
 func TestADeadCellGivesNoSlipLoadAndNoFalseRelief(t *testing.T) {
+	t.Parallel()
 	s, w := lab(t), scene{OneCell: true}.virtual()
 	w.Frame.SufferAt(sim.DeadCell, 40*units.Kip)
 	if o := w.play(t, s, towards90, nil); o.Results.Text("slip_load") != "" || !o.Warned("load_in_doubt") {
@@ -332,6 +345,7 @@ func TestADeadCellGivesNoSlipLoadAndNoFalseRelief(t *testing.T) {
 }
 
 func TestAStuckStrokeSensorDoesNotKeepAFrameLoaded(t *testing.T) {
+	t.Parallel()
 	w := scene{Build: sim.Build{OneRam: true, Preload: 50 * units.Kip}}.virtual()
 	w.Frame.Suffer(sim.StuckStroke)
 	if o := w.play(t, lab(t), "unload", nil); !o.completed() || o.left > 1.5 {

@@ -33,13 +33,14 @@ func (w *virtual) ram() float64 {
 }
 
 func TestAJogMovesByItsLengthAndIsNoSpecimensRun(t *testing.T) {
+	t.Parallel()
 	scenes := []scene{{}, {NoStroke: true}, {OneCell: true, NoPolarity: true, Build: sim.Build{NegativeStroke: true}},
 		{Build: sim.Build{Lag: 200 * time.Millisecond, Pace: 0.9}}, {Build: sim.Build{LoadStep: 0.1 * units.Kip, LoadNoise: 0.05 * units.Kip}}, {Build: sim.Build{LoadNoise: -1}}}
 	for _, m := range sim.DriveModels() {
 		scenes = append(scenes, scene{Drive: &m})
 	}
 	s := lab(t)
-	for i, c := range scenes {
+	for i, c := range some(scenes) {
 		w, want := c.virtual(), 0.0
 		w.Frame.Remove()
 		for _, inches := range []float64{0.4, -0.1} {
@@ -56,6 +57,7 @@ func TestAJogMovesByItsLengthAndIsNoSpecimensRun(t *testing.T) {
 }
 
 func TestALoadStopsAJogEitherWay(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for _, inches := range []float64{0.5, -0.5} {
 		w := scene{}.virtual()
@@ -70,7 +72,8 @@ func TestALoadStopsAJogEitherWay(t *testing.T) {
 }
 
 func TestHomeIsWhereTheLastTestBegan(t *testing.T) {
-	for i, c := range []scene{{}, {NoStroke: true}, {NoPolarity: true, Build: sim.Build{NegativeStroke: true}}, {Drive: model("servo-hydraulic")}} {
+	t.Parallel()
+	for i, c := range some([]scene{{}, {NoStroke: true}, {NoPolarity: true, Build: sim.Build{NegativeStroke: true}}, {Drive: model("servo-hydraulic")}}) {
 		c.Joint = slidesAt(30)
 		s, w := lab(t), c.virtual()
 		if o := w.carryOut(t, s, home, nil); o.err == nil || !strings.Contains(o.err.Error(), "has none") {

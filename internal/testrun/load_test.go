@@ -43,15 +43,14 @@ func frames() (all []scene) {
 		for j, b := range []sim.Build{{}, {Lag: 400 * time.Millisecond, Delay: 300 * time.Millisecond, Pace: 0.9},
 			{LoadNoise: 0.05 * units.Kip, LoadStep: 0.02 * units.Kip, Conversion: 100 * time.Millisecond, NegativeLoad: true}} {
 			b.Stiffness = stiffness * kipPerInch
-			if !testing.Short() || i == j {
-				all = append(all, scene{Build: b, Seed: uint64(3*i + j)})
-			}
+			all = append(all, scene{Build: b, Seed: uint64(3*i + j)})
 		}
 	}
-	return all
+	return some(all)
 }
 
 func TestMaxLoadRateIsKeptWithinFivePercent(t *testing.T) {
+	t.Parallel()
 	const perSecond = 25.0 / 60
 	s := lab(t)
 	for _, c := range frames() {
@@ -72,6 +71,7 @@ limits: {load: 100 kip}`, nil)
 }
 
 func TestMaxLoadRateGoesThroughASlip(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for _, joint := range []sim.Specimen{slidesAt(40), {Bolts: 4, Pretension: 50 * units.Kip, SlipCoefficient: 0.1, BlastCleaned: true}} {
 		c := scene{Joint: joint, Build: sim.Build{Stiffness: 4000 * kipPerInch, Lag: 100 * time.Millisecond}}
@@ -110,6 +110,7 @@ func (tr trace) worstOff() (worst float64) {
 }
 
 func TestAHoldKeepsItsLoadOnACreepingSpecimen(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for i, c := range slices.Concat(frames(), frames()) {
 		c.Creep = 0.001 // 6 % a minute
@@ -127,8 +128,9 @@ func TestAHoldKeepsItsLoadOnACreepingSpecimen(t *testing.T) {
 }
 
 func TestEveryMakeOfDriveHoldsALoad(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
-	for _, m := range sim.DriveModels() {
+	for _, m := range some(sim.DriveModels()) {
 		w := scene{Drive: &m, Build: sim.Build{Creep: 1e-4}}.virtual()
 		tr, o := w.trace(t, s, fmt.Sprintf(holding, 0.5, "2 min"), nil)
 		if !o.completed() || tr.worstOff() > 0.01 || w.Frame.Abuses() != nil {
@@ -138,6 +140,7 @@ func TestEveryMakeOfDriveHoldsALoad(t *testing.T) {
 }
 
 func TestAHoldComesBackFromASlipWithoutOvershoot(t *testing.T) {
+	t.Parallel()
 	c := scene{Joint: sim.Specimen{Bolts: 4, Pretension: 50 * units.Kip, SlipCoefficient: 0.075, BlastCleaned: true}, Build: sim.Build{Stiffness: 1000 * kipPerInch}}
 	tr, o := c.virtual().trace(t, lab(t), fmt.Sprintf(holding, 0.5, "5 min"), nil)
 	if last := tr.loads[len(tr.loads)-1]; !o.completed() || !strings.Contains(o.events, "slipped") || o.peak > 33*1.01 || math.Abs(last/33-1) > 0.01 {
@@ -146,6 +149,7 @@ func TestAHoldComesBackFromASlipWithoutOvershoot(t *testing.T) {
 }
 
 func TestAHoldDoesNotChaseTheLoadAfterAFracture(t *testing.T) {
+	t.Parallel()
 	for _, until := range []string{"2 min", "2 min, load_drop: 50 %"} {
 		w, atBreak := scene{}.virtual(), unit.Length(0)
 		_, o := w.trace(t, lab(t), fmt.Sprintf(holding, 0.5, until), func(seconds float64) {
@@ -161,6 +165,7 @@ func TestAHoldDoesNotChaseTheLoadAfterAFracture(t *testing.T) {
 }
 
 func TestAHoldStopsIfBackingOffRaisesTheLoad(t *testing.T) {
+	t.Parallel()
 	c := scene{NoPolarity: true, NoStroke: true, Build: sim.Build{Stiffness: 1000 * kipPerInch, Preload: -40 * units.Kip}}
 	steps := strings.Replace(fmt.Sprintf(holding, 0.5, "2 min"), "  - zero: {}\n", "", 1)
 	if _, o := c.virtual().trace(t, lab(t), steps, nil); !strings.Contains(o.Reason, "told to back off") || o.peak > 46 {
@@ -169,6 +174,7 @@ func TestAHoldStopsIfBackingOffRaisesTheLoad(t *testing.T) {
 }
 
 func TestAHoldIsAsCloseWithASlowCellAndNoZeroStep(t *testing.T) {
+	t.Parallel()
 	w := scene{Rate: 5, Build: sim.Build{Creep: 1e-4}}.virtual()
 	steps := strings.Replace(fmt.Sprintf(holding, 0.05, "10 min"), "zero: {}", "ramp: {rate: 0.1 in/min, until: {load: 32 kip}}", 1)
 	if tr, o := w.trace(t, lab(t), steps, nil); !o.completed() || tr.worstOff() > 0.01 {

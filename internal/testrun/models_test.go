@@ -21,6 +21,7 @@ func model(name string) *sim.DriveModel {
 }
 
 func TestEveryMakeOfDriveLoadsHoldsStopsAndUnloads(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for _, m := range sim.DriveModels() {
 		w := scene{Drive: &m}.virtual()
@@ -54,6 +55,7 @@ func TestEveryMakeOfDriveLoadsHoldsStopsAndUnloads(t *testing.T) {
 
 // Each model must enforce what its profile is there to supply.
 func TestADriveDoesNotWorkWithoutItsRules(t *testing.T) {
+	t.Parallel()
 	const none = "[{address: 0x3500, value: 3}]"
 	s := lab(t)
 	for _, c := range []struct{ name, old, spoilt string }{
@@ -71,6 +73,7 @@ func TestADriveDoesNotWorkWithoutItsRules(t *testing.T) {
 }
 
 func TestALifetimeOrASetPointStopsTheRamWhenTheComputerSleeps(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for name, most := range map[string]float64{"oriental-blv-r": 0.5 * 16.7 * 1.02, "servo-hydraulic": 0.1 * 16.7} {
 		w, before := scene{Drive: model(name)}.virtual(), 0.0
@@ -89,6 +92,7 @@ func TestALifetimeOrASetPointStopsTheRamWhenTheComputerSleeps(t *testing.T) {
 }
 
 func TestASetPointThatCannotBeReadMovesNothing(t *testing.T) {
+	t.Parallel()
 	w := scene{Drive: model("servo-hydraulic")}.virtual()
 	w.Server.Inject(func(r sim.Request) sim.Fault {
 		if r.Unit >= sim.UnitEast && r.Function == 3 {
@@ -102,6 +106,7 @@ func TestASetPointThatCannotBeReadMovesNothing(t *testing.T) {
 }
 
 func TestASetPointNeverStepsOnABadWire(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	for seed := range seeds(10) {
 		w := scene{Drive: model("servo-hydraulic"), Seed: seed}.virtual()

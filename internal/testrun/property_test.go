@@ -64,6 +64,7 @@ func unguarded(name string, fault sim.Mishap, asleep bool) bool {
 }
 
 func TestNoOneFaultTakesTheTrueLoadPastALimit(t *testing.T) {
+	t.Parallel()
 	const sleep = sim.Mishap(-1)
 	const limit, stale, noLoad = 100.0, 0.5, 0.25
 	s := lab(t)
@@ -143,6 +144,7 @@ limits: {load: {max: 100 kip, action: %[4]s}}`, oneOf(rt, "zero", ", load", ""),
 }
 
 func TestNoSoundRigTrips(t *testing.T) {
+	t.Parallel()
 	s := lab(t)
 	rapid.Check(t, func(rt *rapid.T) {
 		c := drawScene(rt)

@@ -21,6 +21,7 @@ import (
 )
 
 func TestBothReportsShowTheStoredNumbersAndKeepTextAsText(t *testing.T) {
+	t.Parallel()
 	const id = `../../<script>Émile σ`
 	s, trial := labWithReports(t), demo.Specimens(false)[0]
 	trial.File = Must(configs.EditSpecimen(trial.File.Document, []configs.Field{{Key: "id", Value: id}}))
@@ -53,6 +54,7 @@ func TestBothReportsShowTheStoredNumbersAndKeepTextAsText(t *testing.T) {
 }
 
 func TestAReportThatCannotBeWrittenLeavesTheRunWhole(t *testing.T) {
+	t.Parallel()
 	s, trial := labWithReports(t), demo.Specimens(false)[2]
 	PutFile(t, filepath.Dir(s.Reports.Dir()), "reports", "a file in the folder's place")
 	w := newVirtual(trial.Truth, 1, 10)
@@ -63,6 +65,7 @@ func TestAReportThatCannotBeWrittenLeavesTheRunWhole(t *testing.T) {
 }
 
 func TestAnAmendmentRefreshesTheReportsOnDisk(t *testing.T) {
+	t.Parallel()
 	s, trial := labWithReports(t), demo.Specimens(false)[0]
 	w := newVirtual(trial.Truth, 1, 10)
 	v := Must(s.Perform(context.Background(), w.Rig, w.Wiring, Plan{Specimen: trial.File, Procedure: procedure(brisk)}, attended{}))

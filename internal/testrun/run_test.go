@@ -61,6 +61,14 @@ func seeds(n uint64) uint64 {
 	return n
 }
 
+// some gives the cases to try: only the first and the last with -short.
+func some[T any](cases []T) []T {
+	if testing.Short() {
+		return []T{cases[0], cases[len(cases)-1]}
+	}
+	return cases
+}
+
 func procedure(text string) *configs.Procedure {
 	return Must(configs.ParseProcedure(configs.Document{Name: "procedure", Text: text}))
 }
@@ -114,6 +122,7 @@ func value(v *view.Run, key string) float64 {
 }
 
 func TestTheVirtualRigsTruthComesBackThroughModbusAndSQLite(t *testing.T) {
+	t.Parallel()
 	for kind, trial := range demo.Specimens(false) {
 		for seed := range seeds(4) {
 			t.Run(fmt.Sprint(demo.Kinds[kind], " ", seed), func(t *testing.T) {
@@ -143,6 +152,7 @@ func TestTheVirtualRigsTruthComesBackThroughModbusAndSQLite(t *testing.T) {
 }
 
 func TestAWrongScaleAmendedEqualsTheRunRecordedRight(t *testing.T) {
+	t.Parallel()
 	trial := demo.Specimens(false)[2] // it ends by fracture, so the wrong load does not change its course
 	right := Must(newVirtual(trial.Truth, 1, 20).test(lab(t), trial, brisk, attended{}))
 	s := lab(t)
@@ -165,6 +175,7 @@ func TestAWrongScaleAmendedEqualsTheRunRecordedRight(t *testing.T) {
 }
 
 func TestExportsReadBackAsTheSameRun(t *testing.T) {
+	t.Parallel()
 	s, trial := lab(t), demo.Specimens(false)[1]
 	w := newVirtual(trial.Truth, 1, 10).rewire("roles:\n  load: [load_east, load_west]", "  total: {expression: load_east + load_west, unit: kip}\nroles:\n  load: [total]")
 	v := Must(w.test(s, trial, strings.Replace(brisk, "0.25 in", "0.1 in", 1), attended{}))
@@ -190,6 +201,7 @@ func TestExportsReadBackAsTheSameRun(t *testing.T) {
 
 // An unload ends at a crawl, which the cells must still tell from rest.
 func TestTheStopAfterAnUnloadIsConfirmed(t *testing.T) {
+	t.Parallel()
 	for seed := range seeds(12) {
 		specimen := demo.Specimens(false)[seed%2]
 		steps := strings.NewReplacer("slip: 0.25 in", "slip: 0.05 in", "rate: 1 in/min", "rate: 0.2 in/min").Replace(brisk)

@@ -18,6 +18,7 @@ import (
 )
 
 func TestASoakOfWireFaultsStoresNoWrongValueAndNoDuplicate(t *testing.T) {
+	t.Parallel()
 	soak(t, 1, 8*time.Minute, 100_000)
 }
 
