@@ -28,7 +28,9 @@ var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
 	"source": func(p *Picture) template.URL {
 		return template.URL("data:image/jpeg;base64," + base64.StdEncoding.EncodeToString(p.JPEG))
 	},
-	"half": func(f *Figure) bool { return f.share > 1 },
+	// brief tells a row's label that is kept on one line: any as short as a date with its time.
+	"brief": func(text string) bool { return len(text) <= len("2006-01-02 15:04:05 AEDT") },
+	"half":  func(f *Figure) bool { return f.share > 1 },
 }).Parse(pageSource))
 
 func (d *Document) writeHTML(out io.Writer) error { return pageTemplate.Execute(out, d) }

@@ -237,5 +237,9 @@ func (c Change) String() string {
 		}
 		return r.String()
 	}
-	return fmt.Sprintf("%s: %s → %s", Label(analysis.Key(c.Key)), text(c.Before), text(c.After))
+	label, before, after := Label(analysis.Key(c.Key)), text(c.Before), text(c.After)
+	if before == after {
+		return fmt.Sprintf("%s: %s, changed by less than its last digit", label, after)
+	}
+	return fmt.Sprintf("%s: %s → %s", label, before, after)
 }

@@ -35,6 +35,13 @@ func result(k float64, slipCase string, warnings ...analysis.Warning) *analysis.
 		SlipCase: slipCase, Warnings: warnings}
 }
 
+func TestAChangeTooSmallToPrintSaysSo(t *testing.T) {
+	changes := Changes(si.Results(result(0.5, "c")), si.Results(result(0.5001, "c")))
+	if got := fmt.Sprint(changes); got != "[Slip coefficient k_s: 0.500, changed by less than its last digit]" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestResultsKeepTheirOrderAndFormInJSON(t *testing.T) {
 	const want = `{"slip_load":{"value":1,"unit":"kN"},"slip_case":"b","k_s":{"value":0.5,"unit":""}}`
 	if got := string(Must(json.Marshal(si.Results(result(0.5, "b"))))); got != want {
