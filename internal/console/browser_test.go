@@ -92,6 +92,7 @@ func (b browser) enter(selector, text string) {
 
 func (b browser) choose(selector, value string) {
 	b.Helper()
+	b.until(fmt.Sprintf("$(%q).checkVisibility()", selector))
 	b.until(fmt.Sprintf("(e => (e.value = %q, e.value === %[1]q && ['input', 'change'].every(type => e.dispatchEvent(new Event(type, {bubbles: true})))))($(%q))", value, selector))
 }
 
@@ -139,7 +140,7 @@ const pressed, moved, released = "mousePressed", "mouseMoved", "mouseReleased"
 
 func (b browser) upload(selector string, paths ...string) {
 	b.Helper()
-	b.until(fmt.Sprintf("$(%q)", selector))
+	b.until(fmt.Sprintf("$(%q).closest('label').checkVisibility()", selector)) // the page listens by then
 	b.do(chromedp.SetUploadFiles(chromedp.CSS(selector), paths))
 }
 
