@@ -81,10 +81,7 @@ func analyze(record Record, inPlace bool, specimen *Specimen, lots map[string]Pr
 		r.warn("no_load", "there are no usable load readings")
 		return r
 	}
-	if load.reverses() {
-		r.warn("load_reversed", "the load reverses at "+load.where(load.firstLoading)+
-			"; the peak is of the whole record, and the other results are of the first loading")
-	}
+	r.warnOfLoad(load)
 	if specimen.Test == "coupon" {
 		r.coupon(load, record, specimen, settings)
 		return r

@@ -16,6 +16,8 @@ type totalLoad struct {
 	firstPeak    float64 // the highest of those, spikes and all
 	inPlace      bool    // the record's values may be overwritten
 	negated      bool    // the record has its first loading as negative
+	cellFault    string  // how its cells disagree, if they do,
+	faultRow     int     // and from where
 }
 
 // sumLoad adds the load cells up, and turns the direction of the first loading positive.
@@ -31,6 +33,9 @@ func sumLoad(cells []Series, inPlace bool) (*totalLoad, bool) {
 		values, found := cell.Values, spikes{}
 		if !sameClock(cell, cells[0]) || len(values) != len(l.Values) {
 			values, found = onClock(cell, cells[0], leastLoadSpike*math.Abs(lastingExtreme(cell.Values)))
+		}
+		if l.cellFault == "" {
+			l.cellFault, l.faultRow = cellFault(values, l.Values)
 		}
 		for i, v := range values {
 			l.Values[i] += v

@@ -22,7 +22,7 @@ func (s spikes) negate() {
 	}
 }
 
-// find mends each single sample that leaves the signal's path by over least and
+// find mends each sample, or burst of a few, that leaves the signal's path by over least and
 // returns to it. jumps, if not nil, says where the joint lets go: no change there is a spike.
 func (s spikes) find(x []float64, sigma, least float64, jumps func(i int) bool) {
 	at := func(i int) float64 { return x[max(0, min(len(x)-1, i))] }
@@ -49,6 +49,7 @@ func (s spikes) find(x []float64, sigma, least float64, jumps func(i int) bool) 
 			s.mend(x, i, mid)
 		}
 	}
+	s.findBursts(x, least, jumps)
 }
 
 // raggednessAbout is how far the samples near i usually lie from the mean of their neighbours.
@@ -93,10 +94,10 @@ func (l *totalLoad) despike(slip []float64, limit float64) {
 	if slip != nil {
 		jumps = func(i int) bool { return leaps(slip, i, slipFloor) }
 	}
+	l.spikes.find(x, l.sigma, leastLoadSpike*l.size, jumps)
 	if spikeAtStart(x, l.sigma) && x[0] > leastFirstSpike*l.size {
 		l.spikes.mend(x, 0, x[1])
 	}
-	l.spikes.find(x, l.sigma, leastLoadSpike*l.size, jumps)
 
 	// The last sample, or the last before the joint lets go, has no path to return to.
 	// It is a spike if the load shoots up there and the slip does not follow.

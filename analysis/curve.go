@@ -18,6 +18,7 @@ type curve struct {
 	rows                 []int32 // each sample's row in the record; nil if none were left out
 	firstLoading         int     // samples before the load reverses
 	loadSpikes           spikes  // by row
+	cellsAgreeFor        int     // rows
 }
 
 // A pause in the clock is a gap if it is pauseRatio times each of the last few
@@ -31,6 +32,10 @@ const (
 func (r *Result) newCurve(load *totalLoad, slip fusedSlip) *curve {
 	r.reportSpikes(load, slip)
 	c := &curve{Curve: Curve{Time: load.Time, Load: load.Values, Slip: slip.values}, loadNoise: load.sigma, loadSpikes: load.spikes}
+	c.cellsAgreeFor = math.MaxInt
+	if load.cellFault != "" {
+		c.cellsAgreeFor = load.faultRow
+	}
 	if slices.ContainsFunc(c.Load, math.IsNaN) || slices.ContainsFunc(c.Slip, math.IsNaN) {
 		usable := make([]int32, 0, len(c.Slip))
 		for i := range c.Slip {
@@ -107,7 +112,7 @@ func (r *Result) reportSpikes(load *totalLoad, slip fusedSlip) {
 			places = append(places, "…")
 		}
 		if len(rows) > 0 {
-			r.warn("spikes", fmt.Sprintf("single-sample spikes in the %s were passed over: %d (at %s)", quantity, len(rows), strings.Join(places, ", ")))
+			r.warn("spikes", fmt.Sprintf("samples of the %s were passed over as spikes: %d (at %s)", quantity, len(rows), strings.Join(places, ", ")))
 		}
 	}
 	report("load", load.spikes)

@@ -26,8 +26,11 @@ const (
 	thickestBolt = 1.5 * Inch
 )
 
-// checkSplice warns of a pretension, k_s or weld stress that steel does not give.
+// checkSplice warns of a slip load, pretension, k_s or weld stress that steel does not give.
 func (r *Result) checkSplice(s *Specimen, lots map[string]Pretension) {
+	if slip, peak := r.Values[SlipLoad], r.Values[PeakLoad]; r.SlipCase == caseManual && slip.Value > (1+onCurve)*peak.Value {
+		r.warn(Implausible, "the slip load that was set, %v, is over the peak of %v; set it again", slip, peak)
+	}
 	r.checkPretension(s, s.Pretension(lots))
 	if k, ok := r.Values[SlipCoefficient]; ok && (k.Value < leastKs || k.Value > mostKs) {
 		r.warn(Implausible, "k_s is %v, and steel faces give %v to %v; check the load's unit, the pretension, bolts.count and shear_planes",

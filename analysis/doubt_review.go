@@ -65,7 +65,8 @@ func (r *Result) review(main *reading, others []rereading) {
 			add(main.curve.Load[sample]+off, main.slipCase, "if the spike there is real")
 		}
 	}
-	if len(all) == own && vanishes == "" {
+	suspicion := main.suspicion()
+	if len(all) == own && vanishes == "" && suspicion == "" {
 		return
 	}
 	var texts []string
@@ -79,8 +80,27 @@ func (r *Result) review(main *reading, others []rereading) {
 	if vanishes != "" {
 		texts = append(texts, "none "+vanishes)
 	}
+	if suspicion != "" {
+		texts = append(texts, "another if "+suspicion)
+	}
 	r.Candidates = all
 	r.warn(NeedsReview, "the slip load needs review: it is "+strings.Join(texts, ", or "), loads...)
+}
+
+// suspicion says why the record itself may be wrong up to the slip load, however it is read.
+func (r *reading) suspicion() string {
+	const leastRise = 0.5 // of the slip load: a record that shows less has missed the loading, or has a wrong zero
+	if !r.slipLoad.found() {
+		return ""
+	}
+	next := int(r.samples[min(r.at+1, len(r.samples)-1)])
+	switch lowest, _ := extremes(r.readLoad[:r.at+1]); {
+	case r.curve.rowOf(next)+nearby >= r.curve.cellsAgreeFor:
+		return "a load cell is at fault"
+	case lowest > (1-leastRise)*r.slipLoad.load:
+		return "the load's zero is wrong, since the record starts with most of that load"
+	}
+	return ""
 }
 
 // differsFrom reports whether another slip load is materially different from the reading's.

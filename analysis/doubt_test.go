@@ -109,6 +109,16 @@ func TestAPersonsDecisionSettlesAReview(t *testing.T) {
 	}
 }
 
+func TestASlipLoadThatWasSetOverThePeakIsImplausible(t *testing.T) {
+	for load, want := range map[unit.Force]bool{50 * kip: false, 150 * kip: true} {
+		settings := analysis.DefaultSettings()
+		settings.SlipLoad = load
+		if r := analysis.Analyze(bent().record(), nil, nil, settings); r.Warned("implausible") != want {
+			t.Errorf("%v: %v", load, r.Warnings)
+		}
+	}
+}
+
 func TestTheRangeOfAWeldsLoadCarriesIntoCw(t *testing.T) {
 	d := &drawn{slip: []float64{0}, load: []float64{0}}
 	d.trace(0, 0.2, 33, func(s float64) float64 { return 100 * math.Sin(math.Sqrt(s/0.1)*math.Pi/2) })

@@ -92,13 +92,15 @@ const (
 )
 
 // loadingSamples lists the samples that are not part of an unloading and reloading,
-// which lasts until the load or the slip passes its mark.
+// which lasts until the load or the slip passes its mark. A pause, in which the load
+// relaxes and is regained with too little slip for an event, counts as one.
 func (p *path) loadingSamples() []int32 {
 	c := p.curve
 	load, slip := c.Load[:c.firstLoading], c.Slip
 	noisy, peak := beyondNoise*p.loadNoise.sd, greatest(load)
 	kept := make([]int32, 1, len(load))
 	top, overrun := 0, 0 // top indexes kept
+	passed := 0          // where the load or the slip next passes its mark
 	for i := 1; i < len(load) && overrun < pathOverrun; i++ {
 		mark := kept[top]
 		passes := func(i int) bool { return load[i] >= load[mark] || slip[i] > slip[mark]+p.least }
@@ -106,11 +108,16 @@ func (p *path) loadingSamples() []int32 {
 		fell := fall > noisy && fall > min(unloadOfPeak*peak, unloadOfLoad*load[mark])
 		if passes(i) {
 			top = len(kept)
-		} else if fell && slip[i] <= slip[mark]+beyondNoise/2*c.slipNoise {
-			kept = kept[:top+1]
-			top++
-			for i < len(load) && !passes(i) {
-				i++
+		} else if fell {
+			passed = max(passed, i)
+			for passed < len(load) && !passes(passed) {
+				passed++
+			}
+			unloads := slip[i] <= slip[mark]+beyondNoise/2*c.slipNoise
+			pauses := passed < len(load) && slip[passed] <= min(slip[mark]+p.least, p.limit)
+			if unloads || pauses {
+				kept, i = kept[:top+1], passed
+				top++
 			}
 			if i == len(load) {
 				break

@@ -44,12 +44,12 @@ func (r *Result) prepare(load *totalLoad, all []Series, limit float64) []*gauge 
 		} else {
 			g.sigma = noise(s.Values) // interpolating hides some of it
 		}
+		g.spikes.find(g.x, g.sigma, leastSlipSpike*limit, nil)
 		if spikeAtStart(g.x, g.sigma) && math.Abs(g.x[1]) > leastSlipSpike*limit {
 			g.spikes.mend(g.x, 0, 2*g.x[1]-g.x[2])
 			first += g.x[0]
 			g.countFrom(g.x[0])
 		}
-		g.spikes.find(g.x, g.sigma, leastSlipSpike*limit, nil)
 		if s.Zeroed {
 			g.countFrom(-first)
 			if math.Abs(first) > notableOffset*limit+beyondNoise*g.sigma/2 {

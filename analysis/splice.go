@@ -35,6 +35,7 @@ func (r *Result) splice(c *curve, specimen *Specimen, s Settings) {
 			Length(found.readSlip[found.past-1]), Length(found.readSlip[found.past]))
 	}
 	r.warnOfRetreat(found)
+	r.warnOfStart(found)
 	r.stiffness(found)
 	others := found.reread()
 	if len(specimen.Welds) == 0 || specimen.Bolted() { // with welds alone, nothing is there to slip
@@ -83,6 +84,20 @@ func (r *Result) warnOfRetreat(found *reading) {
 	retreat := found.slip[0] - least
 	if retreat > max(notableRetreat*found.limit, found.least) {
 		r.warn("slip_backwards", "the slip first reads %v backwards, and is still counted from its zero; check the gauges' seating", Length(retreat))
+	}
+}
+
+// warnOfStart tells of a load or a slip that is far from zero as the loading begins.
+func (r *Result) warnOfStart(found *reading) {
+	const notable = 0.1 // of the capacity: more than seating takes
+	start := found.load[0]
+	if math.Abs(start) > max(notable*found.highestLoad(), beyondNoise*found.loadNoise.sd) {
+		r.warn("load_offset", "the load starts at %v, and is taken as recorded; check the load cell's zero", Force(start))
+	}
+	loaded := firstAtLeast(found.load, max(0, start)+underLoad*found.highestLoad(), found.past)
+	slack := found.slip[max(0, loaded-1)] - found.slip[0]
+	if loaded < found.past && slack > max(notableRetreat*found.limit, found.least) {
+		r.warn("slip_before_load", "the slip reads %v before the joint carries load, and is still counted from its zero; check for slack, or a gauge that was zeroed late", Length(slack))
 	}
 }
 
