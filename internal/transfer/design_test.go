@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/unit"
 
 	"github.com/sliprig/sliprig/analysis/campaign"
 	. "github.com/sliprig/sliprig/internal/testenv"
@@ -71,4 +74,13 @@ func TestASurfaceIsClassedOnceItHasItsSpecimens(t *testing.T) {
 		}
 	}
 	within(t, "the creep", value(qualify(campaign.Criteria{}).CreepRuns[0], "creep_slip"), 0.003, 1e-9)
+
+	for millimetres, want := range map[float64]string{0.508: "slip limit 0.02000 in", 0.15: "slip limit 0.005906 in"} {
+		Must(s.Reprocess([]int64{1, 2, 3, 4, 5}, archive.SettingsOverride{SlipLimit: unit.Length(millimetres / 1000)}))
+		q := qualify(campaign.Criteria{})
+		warned := slices.ContainsFunc(q.Warnings, func(w view.Warning) bool { return w.Code == "unusual_limit" })
+		if !strings.Contains(fmt.Sprint(q.Summary()), want) || warned != (millimetres == 0.15) {
+			t.Errorf("at %g mm: %v, %v", millimetres, q.Summary(), q.Warnings)
+		}
+	}
 }

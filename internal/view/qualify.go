@@ -3,6 +3,7 @@ package view
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -31,6 +32,8 @@ type Qualification struct {
 	CreepRuns []*Run         `json:"creep_runs"`
 	Excluded  []*Run         `json:"excluded"`
 	Warnings  []Warning      `json:"warnings"`
+
+	SlipLimits []Number `json:"slip_limits"` // that the slip tests were read with
 
 	Of campaign.Qualification `json:"-"`
 }
@@ -78,7 +81,29 @@ func (u Units) Qualify(a *archive.Archive, group string, criteria campaign.Crite
 	v.Runs, v.CreepRuns = summaries(q.Slip), summaries(q.Creep)
 	v.describeSurface(u)
 	v.review(c)
-	return v, nil
+	return v, v.listLimits(a, u)
+}
+
+// listLimits also warns of a slip limit that the classes do not assume.
+func (v *Qualification) listLimits(a *archive.Archive, u Units) error {
+	const sameLimit = 0.02 // a share, by which 0.5 mm passes for 0.02 in
+	usual := float64(analysis.DefaultSettings().SlipLimit)
+	v.SlipLimits = []Number{}
+	for _, test := range v.Of.Slip {
+		e, err := a.Entry(test.Run)
+		if err != nil {
+			return err
+		}
+		limit := float64(e.Analysis.Settings.SlipLimit)
+		if slices.Contains(v.SlipLimits, u.Length(limit)) {
+			continue
+		}
+		v.SlipLimits = append(v.SlipLimits, u.Length(limit))
+		if math.Abs(limit/usual-1) > sameLimit {
+			v.warn("unusual_limit", "slip loads were read at %s, and the RCSC's classes assume %s", u.Length(limit), u.Length(usual))
+		}
+	}
+	return nil
 }
 
 func findGroup(runs []storage.Run, typed string) (string, error) {
@@ -194,7 +219,11 @@ func (v *Qualification) Summary() Table {
 		"undecided":          "undecided; one or more has no verdict yet",
 		analysis.CreepPassed: fmt.Sprintf("passed, all %d", len(v.CreepRuns)),
 		analysis.CreepFailed: "FAILED, so a coating does not qualify, whatever its class"}[v.Creep])
-	t.Add("Figures used", fmt.Sprintf("%d specimens; Class A from %g; Class B from %g", q.Specimens, q.ClassA, q.ClassB))
+	figures := fmt.Sprintf("%d specimens; Class A from %g; Class B from %g", q.Specimens, q.ClassA, q.ClassB)
+	for _, limit := range v.SlipLimits {
+		figures += "; slip limit " + limit.String()
+	}
+	t.Add("Figures used", figures)
 	return t
 }
 
