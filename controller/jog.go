@@ -17,9 +17,14 @@ type Jog struct {
 	By   unit.Length // positive in the loading direction
 	Rate unit.Velocity
 
-	// Trial goes by the commanded travel, and stops from full speed, to try the drives.
+	// Trial goes by the commanded travel, with no levelling, and stops from full speed, to try the drives.
 	Trial bool
+	// InTurn slows each actuator of a trial by TurnSlowing for an equal part of the way, to tell their strokes apart.
+	InTurn bool
 }
+
+// TurnSlowing is plain in a stroke's speed, and within what the travel guard allows another's.
+const TurnSlowing = 0.25
 
 // jogRate crosses an inch in two minutes, and overruns a bound by under 1 kip at 1000 kip/in.
 const jogRate = 0.5 * units.Inch / 60
@@ -73,4 +78,14 @@ func (c *Controller) arrived(j *Jog) string {
 		return "moved " + c.format(math.Copysign(moved, float64(j.By)), units.Length)
 	}
 	return ""
+}
+
+// setTrialPaces takes the place of levelling, which would hide one drive's fault in another's speed.
+func (c *Controller) setTrialPaces(j *Jog) {
+	slowing := c.motion.slowing
+	clear(slowing)
+	if j.InTurn && len(slowing) > 1 {
+		turn := int(float64(len(slowing)) * math.Abs(c.motion.commanded/float64(j.By)))
+		slowing[min(turn, len(slowing)-1)] = TurnSlowing
+	}
 }

@@ -87,7 +87,9 @@ func (m *motion) orders(drives []int, since time.Duration) (slowest, fastest flo
 // drive orders a velocity of every actuator, less its levelling.
 func (c *Controller) drive(velocity float64, now time.Duration) {
 	m := &c.motion
-	if velocity != 0 && now-m.levelled >= 250*time.Millisecond {
+	if p := c.cfg.Procedure; p.Jogs() && p.Steps[0].Jog.Trial {
+		c.setTrialPaces(p.Steps[0].Jog)
+	} else if velocity != 0 && now-m.levelled >= 250*time.Millisecond {
 		m.levelled = now
 		m.level(c.meter, velocity*m.speed)
 	}

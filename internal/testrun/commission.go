@@ -117,7 +117,7 @@ func (c *commission) tryCells(context.Context) error {
 				return err
 			}
 		}
-		c.Load = c.sign(cells, changes, "as they are loaded")
+		c.Load = c.sign(cells, changes, "as they are loaded; turn the sign of its scale, or its wires")
 		return nil
 	})
 }
@@ -152,11 +152,11 @@ func signOf(v float64) daq.Sign {
 }
 
 // sign gives the one sign of some channels' changes, and fails if they differ.
-func (c *commission) sign(channels []string, changes map[string]float64, when string) daq.Sign {
+func (c *commission) sign(channels []string, changes map[string]float64, whenAndRemedy string) daq.Sign {
 	falling := slices.DeleteFunc(slices.Clone(channels), func(name string) bool { return changes[name] > 0 })
 	rising := slices.DeleteFunc(slices.Clone(channels), func(name string) bool { return changes[name] <= 0 })
 	if len(falling) > 0 && len(rising) > 0 {
-		c.Findings.Fail(strings.Join(falling, ", "), "it reads negative and %s positive %s; turn the sign of its scale, or its wires", strings.Join(rising, ", "), when)
+		c.Findings.Fail(strings.Join(falling, ", "), "it reads negative and %s positive %s", strings.Join(rising, ", "), whenAndRemedy)
 		return ""
 	}
 	return signOf(changes[channels[0]])

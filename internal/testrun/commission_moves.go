@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
@@ -94,7 +95,7 @@ func (c *commission) tryMoves(ctx context.Context) error {
 	jog := c.jog
 	jog.By = cmp.Or(jog.By, trialTravel)
 	distance := c.format(float64(jog.By), units.Length)
-	c.person.Tell("Next a move of " + distance + " in the loading direction. Set a dial gauge on the ram, or mark it, to see which way it goes.")
+	c.person.Tell("Next a move of " + distance + " in the loading direction. Set a dial gauge on each ram, or mark it, to see which way it goes.")
 	forward, err := c.move(ctx, jog)
 	if err != nil {
 		return err
@@ -103,16 +104,20 @@ func (c *commission) tryMoves(ctx context.Context) error {
 	if !c.Findings.Passed() {
 		return nil
 	}
-	switch yes, answered := c.person.Ask("Did the ram move about " + distance + ", the way that loads a specimen?"); {
+	rams := "the ram"
+	if len(c.rig.Actuators) > 1 {
+		rams = "every ram"
+	}
+	switch yes, answered := c.person.Ask("Did " + rams + " move about " + distance + ", the way that loads a specimen?"); {
 	case !answered:
 		return ErrDeclined
 	case !yes:
-		c.Findings.Fail("actuators", "if the ram went the other way, turn the sign of each actuator's scale, or swap its forward and reverse; "+
+		c.Findings.Fail("actuators", "turn the sign of each actuator's scale whose ram went the other way, or swap its forward and reverse; "+
 			"if it went too far or not far enough, check that scale and its unit, and the stroke's")
 		return nil
 	}
 	c.person.Tell("Now the same move back.")
-	jog.By = -jog.By
+	jog.By, jog.InTurn = -jog.By, true
 	back, err := c.move(ctx, jog)
 	if err != nil {
 		return err
@@ -125,7 +130,28 @@ func (c *commission) tryMoves(ctx context.Context) error {
 			c.Findings.Fail(name, "it did not come back; check that its drive takes a negative velocity, or give it a direction register")
 		}
 	}
+	if back.status.State != controller.Stopped {
+		c.matchStrokes(back)
+	}
 	return nil
+}
+
+// matchStrokes sees that each actuator's stroke slowed in that actuator's turn, and in no other's.
+func (c *commission) matchStrokes(t *trial) {
+	actuators := c.rig.Actuators
+	turn := (t.to - t.from) / float64(len(actuators))
+	for own, a := range actuators {
+		var speeds []float64
+		for k := range actuators {
+			end := t.from + float64(k+1)*turn
+			_, speed := t.line(a.Stroke, end-turn/2, end)
+			speeds = append(speeds, math.Abs(speed))
+		}
+		if slowest := slices.Min(speeds); slowest < (1-controller.TurnSlowing/2)*speeds[own] {
+			other := actuators[slices.Index(speeds, slowest)].Name
+			c.Findings.Fail(a.Stroke, "it follows actuator %s, but is given as the stroke of %s; swap their stroke keys, or their cables", other, a.Name)
+		}
+	}
 }
 
 func (c *commission) judgeMove(t *trial) {
@@ -155,11 +181,12 @@ func (c *commission) judgeMove(t *trial) {
 	if t.status.State == controller.Stopped {
 		c.Findings.Fail("actuators", "%s", t.status.Reason)
 	}
-	if t.status.Stop != controller.StopConfirmed {
+	if t.status.Stop != controller.StopConfirmed && c.Findings.Passed() {
 		c.Findings.Warn("actuators", "nothing measured their speed or their stop; watch the dial gauge, and add a stroke channel")
 	}
 	if len(speeds) > 0 && c.Findings.Passed() {
-		c.Stroke = c.sign(c.rig.Roles.Stroke, speeds, "as the ram moves")
+		c.Stroke = c.sign(c.rig.Roles.Stroke, speeds, "as the rams move; see which way each ram went. "+
+			"If one went backwards, turn the sign of its actuator's scale. Only if none did, turn the sign of this channel's")
 	}
 }
 

@@ -27,7 +27,7 @@ func (f fitter) Ask(question string) (yes, answered bool) {
 	if strings.HasPrefix(question, "Load ") {
 		f.w.Frame.Press(0.3*units.Kip, 0.3*units.Kip)
 	}
-	return !strings.HasPrefix(question, "Did the ram move") || f.w.ram() > 0, true
+	return !strings.Contains(question, "ram move") || f.w.ram() > 0, true
 }
 
 func (w *virtual) commission(s Lab) (*Commissioning, error) {
@@ -72,12 +72,29 @@ func TestCommissioningRefusesAFaultyRig(t *testing.T) {
 		"scale by 6":                             {Build: sim.Build{Pace: 60}},
 		"see that the drive is enabled":          {Build: sim.Build{Pace: 1e-3}},
 		"without its heartbeat":                  {Edits: []string{"value: 400", "value: 0"}},
+		"it follows actuator west":               {Edits: []string{"stroke: stroke_east", "stroke: stroke_west", "stroke: stroke_west", "stroke: stroke_east"}},
 		"load_west: it reads negative":           {Edits: []string{"address: 2, type: int32, scale: ", "address: 2, type: int32, scale: -"}},
 	} {
 		w := c.virtual()
 		found, err := w.commission(s)
 		if !errors.Is(err, ErrNotCommissioned) || !strings.Contains(fmt.Sprint(found.Findings), want) || math.Abs(w.ram()) > 0.3 {
 			t.Errorf("no %q at %.3f in: %+v, %v", want, w.ram(), found, err)
+		}
+	}
+}
+
+func TestCommissioningBlamesNoSoundPart(t *testing.T) {
+	t.Parallel()
+	s := lab(t)
+	for fault, c := range map[sim.Mishap]struct{ says, not string }{
+		sim.ReversedDrive: {"If one went backwards, turn the sign of its actuator's scale", "its wires"},
+		sim.StuckStroke:   {"stroke_east", "multiply"},
+	} {
+		w := scene{}.virtual()
+		w.Frame.Suffer(fault)
+		found, err := w.commission(s)
+		if said := fmt.Sprint(found.Findings); !errors.Is(err, ErrNotCommissioned) || !strings.Contains(said, c.says) || strings.Contains(said, c.not) {
+			t.Errorf("%s: %s, %v", fault.Name(), said, err)
 		}
 	}
 }
