@@ -43,10 +43,30 @@ func cellFault(cell, others []float64) (fault string, row int) {
 	return "", 0
 }
 
+// unevenCells gives the least and the greatest of the cells' largest loads, if they differ by more
+// than a lab's 60 to 40, as with a doubled scale or pounds taken for kilograms. Otherwise both are zero.
+func unevenCells(cells []Series) (least, most float64) {
+	const even = 0.6
+	if len(cells) < 2 {
+		return 0, 0
+	}
+	least = math.Inf(1)
+	for _, cell := range cells {
+		size := math.Abs(lastingExtreme(cell.Values))
+		least, most = min(least, size), max(most, size)
+	}
+	if least >= even*most {
+		return 0, 0
+	}
+	return least, most
+}
+
 // warnOfLoad tells of a load that may not be the specimen's.
 func (r *Result) warnOfLoad(l *totalLoad) {
 	if l.cellFault != "" {
 		r.warn("load_cells_disagree", "the load cells "+l.cellFault+" at "+l.where(l.faultRow)+", and are still summed; check their signs and leads")
+	} else if l.mostCell > 0 {
+		r.warn("load_cells_uneven", "one load cell reached %v and another %v; check their scales and units, and the grips", Force(l.leastCell), Force(l.mostCell))
 	}
 	if l.reverses() {
 		r.warn("load_reversed", "the load reverses at "+l.where(l.firstLoading)+

@@ -18,6 +18,8 @@ type totalLoad struct {
 	negated      bool    // the record has its first loading as negative
 	cellFault    string  // how its cells disagree, if they do,
 	faultRow     int     // and from where
+
+	leastCell, mostCell float64 // their largest loads, if those are uneven
 }
 
 // sumLoad adds the load cells up, and turns the direction of the first loading positive.
@@ -26,6 +28,7 @@ func sumLoad(cells []Series, inPlace bool) (*totalLoad, bool) {
 		return nil, false
 	}
 	l := &totalLoad{Series: Series{Time: cells[0].Time, Values: cells[0].Values}, spikes: spikes{}, inPlace: inPlace}
+	l.leastCell, l.mostCell = unevenCells(cells)
 	if !inPlace || len(cells) > 2 { // a third is aligned to the first as it was read
 		l.Values = slices.Clone(l.Values)
 	}

@@ -103,11 +103,12 @@ func TestAWrongZeroIsMentioned(t *testing.T) {
 
 func TestLoadCellsThatDisagreeAreMentioned(t *testing.T) {
 	for name, c := range map[string]struct {
-		share            float64 // of the second cell
-		diesAt           int
-		warned, reviewed bool
+		share                    float64 // of the second cell
+		diesAt                   int
+		warned, uneven, reviewed bool
 	}{
-		"unequal":             {share: 0.3, diesAt: 601},
+		"unequal":             {share: 0.42, diesAt: 601},
+		"half a scale":        {share: 1.0 / 3, diesAt: 601, uneven: true},
 		"reversed":            {share: -0.4, diesAt: 601, warned: true, reviewed: true},
 		"dead before slip":    {share: 0.5, diesAt: 180, warned: true, reviewed: true},
 		"dead well past slip": {share: 0.5, diesAt: 500, warned: true},
@@ -116,8 +117,18 @@ func TestLoadCellsThatDisagreeAreMentioned(t *testing.T) {
 		record := d.record()
 		record.Load = []analysis.Series{scaled("east", d.load, (1-math.Abs(c.share))*kip, 0), scaled("west", d.load, c.share*kip, 0)}
 		fill(record.Load[1].Values[c.diesAt:], 0)
-		if got := analyze(record, nil); got.Warned("load_cells_disagree") != c.warned || got.Warned("needs_review") != c.reviewed {
+		got := analyze(record, nil)
+		if got.Warned("load_cells_disagree") != c.warned || got.Warned("load_cells_uneven") != c.uneven || got.Warned("needs_review") != c.reviewed {
 			t.Errorf("%s: %v", name, got.Warnings)
 		}
+	}
+}
+
+func TestASlideThroughAGapIsNoSlipEvent(t *testing.T) {
+	d := bent()
+	d.trace(0.05, 0.1, 600, func(s float64) float64 { return bend(0.05) - (s - 0.05) })
+	fill(d.load[900:930], math.NaN())
+	if got := analyze(d.record(), nil); got.SlipEvents != nil {
+		t.Error(got.SlipEvents)
 	}
 }

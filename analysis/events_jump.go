@@ -41,8 +41,8 @@ func (p *path) jumpAt(load, slip []float64, i int) bool {
 func (p *path) slipEvents(floor float64) (events []SlipEvent) {
 	c := p.curve
 	for i := 1; i < c.firstLoading && len(events) < maxSlipEvents; i++ {
-		unseenClimb := c.AfterGap[i] && c.Load[i] > c.Load[i-1]
-		if c.Load[i-1] < floor || unseenClimb || !p.jumpAt(c.Load, c.Slip, i) {
+		wentOnUnseen := c.AfterGap[i] && c.Load[i] > (1-p.peakFall)*c.Load[i-1]
+		if c.Load[i-1] < floor || wentOnUnseen || !p.jumpAt(c.Load, c.Slip, i) {
 			continue
 		}
 		before, step := i-1, c.Slip[i]-c.Slip[i-1]

@@ -118,10 +118,32 @@ func Unguarded(rig *daq.Rig) (all []Objection) {
 	if cells := findCells(rig); len(cells) == 1 {
 		unguarded(cells[0].name, "it is the only load cell, so a wrong scale is unguarded, and only the no_load limit finds it dead from the start; make a shunt check before each test")
 	}
+	if first, second := twins(rig); first != "" {
+		unguarded(second, "it reads the same value of the same device as "+first+", so one cell counts twice and another is unguarded; check its address")
+	}
 	if len(rig.Roles.Stroke) == 0 {
 		unguarded("roles.stroke", "there is none, so a drive that runs too fast is unguarded up to the load limit, and only the load can confirm a stop; add a stroke channel")
 	}
 	return all
+}
+
+// twins names two load cells that are one reading, if there are any.
+func twins(rig *daq.Rig) (first, second string) {
+	type source struct {
+		device   string
+		register daq.Register
+		field    int
+	}
+	seen := map[source]string{}
+	for _, cell := range findCells(rig) {
+		c := rig.Channels[cell.channel]
+		from := source{c.Device, c.Register, c.Field}
+		if other := seen[from]; other != "" && other != c.Name {
+			return other, c.Name
+		}
+		seen[from] = c.Name
+	}
+	return "", ""
 }
 
 // bound is a capacity that a channel states.

@@ -35,6 +35,9 @@ const (
 	// leastShare is the least that a cell shows of what the leading one does. It lets
 	// two cells share 70 to 30, and catches kilonewtons taken for kips.
 	leastShare = 0.35
+	// Under evenShare of the leading cell, a test goes on with a warning. A lab aims at better
+	// than 60 to 40, and pounds taken for kilograms or a doubled scale give less.
+	evenShare = 0.6
 	// engagedShare of the load limit may come on one cell before the other's slack is gone.
 	engagedShare = 0.05
 )
@@ -44,6 +47,7 @@ type sharing struct {
 	start   []float64
 	highest float64 // the leading cell's greatest change
 	atPeak  string  // what was wrong then
+	warned  bool
 }
 
 // checkLoadCells finds a cell that is dead, reversed or misscaled by its fellows.
@@ -71,6 +75,11 @@ func (c *Controller) checkLoadCells(time.Duration) finding {
 	}
 	if size >= s.highest {
 		s.highest, s.atPeak = size, text
+	}
+	const bedded = 4 // times the engaged load, by which slack in one grip no longer tells
+	if text == "" && !s.warned && size > bedded*engagedShare*c.loadScale() && sign*change(last)+c.band() < evenShare*size {
+		s.warned = true
+		c.cfg.Log(EventWarning, c.disagreement(lead, last, change(lead), change(last))+". If one is misscaled, so is the load that the limit goes by")
 	}
 	switch {
 	case text != "" && size > engagedShare*c.loadScale():
@@ -116,7 +125,7 @@ const lostShare = 0.1
 // that breaks or lets go takes up the frame's stretch, and its gauges jump.
 func (c *Controller) checkLoadLost(now time.Duration) finding {
 	c.everLoaded = c.everLoaded || slices.ContainsFunc(c.loads.cells, c.carries)
-	if c.finishing && !c.everLoaded && c.cfg.Procedure.Tests() && c.slip.value() > float64(c.cfg.SlipLimit) {
+	if c.finishing && c.slippedUnloaded() {
 		return finding{text: fmt.Sprintf("the joint slipped %s, but %s never showed a load; the cell or its amplifier may be dead",
 			c.format(c.slip.value(), units.Length), c.cellNames())}
 	}
@@ -144,6 +153,11 @@ func (c *Controller) checkLoadLost(now time.Duration) finding {
 	}
 	return finding{fmt.Sprintf("%s fell from %s to nothing, and the slip did not jump; unless the specimen has parted or %s has run backwards, the cell or its amplifier has failed and the load is still on",
 		c.cellNames(), c.format(c.lostFrom, units.Force), c.driveNames(nil)), c.confirmation()}
+}
+
+// slippedUnloaded reports whether a specimen has slipped, though no cell has shown a load.
+func (c *Controller) slippedUnloaded() bool {
+	return !c.everLoaded && c.cfg.Procedure.Tests() && c.slip.value() > float64(c.cfg.SlipLimit)
 }
 
 // vanished reports whether the load has just gone, faster than unloading could take it.

@@ -31,6 +31,10 @@ const (
 	// that overstates it while slowing, which keeps the approach from overshooting.
 	farError = 0.05
 
+	// A load that is off by this share for so long, or as its step ends, gets a warning.
+	heldError = 0.01
+	offTime   = time.Minute
+
 	brokenShare   = 0.4 // of the load, lost and not picked up again, is a fracture
 	wrongWayShare = 0.1 // of the load to keep, gained while backing off
 )
@@ -46,13 +50,16 @@ type keeper struct {
 	lookedAt time.Duration
 	wasOff   float64 // the error then
 	lowest   float64 // load, since it last began to back off
+
+	heldAt time.Duration // when it was last within heldError
+	warned bool
 }
 
 // keep gives the velocity that holds a load. It stops the test if there is none left to hold.
 func (c *Controller) keep(h *Hold, now time.Duration) float64 {
 	k, target, load := &c.step.keeper, float64(h.Load), c.pull()
 	if k.softening == 0 {
-		*k = keeper{load: load, at: now, softening: 1, lookedAt: now, wasOff: target - load}
+		*k = keeper{load: load, at: now, softening: 1, lookedAt: now, heldAt: now, wasOff: target - load}
 	}
 	k.load += (load - k.load) * -math.Expm1(-(now-k.at).Seconds()/smoothingTime.Seconds())
 	k.at = now
@@ -62,6 +69,10 @@ func (c *Controller) keep(h *Hold, now time.Duration) float64 {
 	}
 	off := target - k.load
 	waking := max(wakingError*target, wakingSDs*c.band()/bandSDs)
+	if math.Abs(off) <= max(heldError*target, c.band()) {
+		k.heldAt = now
+	}
+	c.warnIfNotHeld(h, offTime)
 	k.adapt(off, waking, now)
 	if c.stiffness.most > 0 {
 		k.softening = min(k.softening, mostSoftening)
@@ -87,6 +98,17 @@ func (c *Controller) keep(h *Hold, now time.Duration) float64 {
 		k.velocity, k.orderedAt = c.sendable(math.Copysign(speed, off), float64(h.Rate)), now
 	}
 	return k.velocity
+}
+
+// warnIfNotHeld tells, once in a step, of a load that has been off for longer than patience.
+func (c *Controller) warnIfNotHeld(h *Hold, patience time.Duration) {
+	k := &c.step.keeper
+	if k.warned || k.at-k.heldAt <= patience {
+		return
+	}
+	k.warned = true
+	c.cfg.Log(EventWarning, fmt.Sprintf("the load is %s, and not the %s to be held; reach it with a slower ramp first, or allow the hold a higher rate",
+		c.format(k.load, units.Force), c.format(float64(h.Load), units.Force)))
 }
 
 // adapt goes by how the error has answered lately.

@@ -59,6 +59,6 @@ func (c *Controller) Residual() Residual {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	r := c.loads.Residual(c.cfg.Clock.Now())
-	r.Doubtful = r.Doubtful || c.loadDoubted
+	r.Doubtful = r.Doubtful || c.loadDoubted || c.slippedUnloaded()
 	return r
 }

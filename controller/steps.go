@@ -45,6 +45,9 @@ func (c *Controller) follow(now time.Duration) {
 			if reason == "" {
 				break
 			}
+			if hold := steps[c.step.index].Hold; hold.KeepsLoad() {
+				c.warnIfNotHeld(hold, lag)
+			}
 			c.cfg.Log(EventStep, c.status.Step+" ended: "+reason)
 		}
 		next := max(c.step.index+1, c.cfg.Earlier.Step)

@@ -250,7 +250,7 @@ func explain(err error) error {
 	case goburrow.ExceptionCodeIllegalDataAddress:
 		err = fmt.Errorf("%w; addresses count from 0, so a manual's 40001 is holding 0 and its 30001 is input 0", err)
 	case goburrow.ExceptionCodeIllegalDataValue:
-		err = fmt.Errorf("%w; check the value, or lower the device's max_registers", err)
+		err = fmt.Errorf("%w; if this was a write, the device does not take that value, and if a read, lower its max_registers", err)
 	}
 	return &daq.ReadError{Quality: daq.Refused, Err: err}
 }

@@ -17,6 +17,7 @@ type Wiring struct {
 	Speed   float64       // as given to New, so that the controller expects it; zero is 1
 	Drive   *DriveModel   // as given to Install; nil for the rig's own drives
 	Frame   Frame         // as given to Become
+	Inputs  bool          // the file also reads the emergency stop and the fault flag of the rig's own east drive
 }
 
 // RigFile gives the text of a rig file for the virtual rig.
@@ -70,12 +71,24 @@ devices:
 			next[s.unit]++
 		}
 	}
-	b.WriteString(`roles:
-  load: [load_east, load_west]
+	b.WriteString(w.openRoles() + `  load: [load_east, load_west]
   slip: [ac1, ac2, ac3, ac4]
   slip_coarse: [dc1, dc2]
 ` + boltRoles + "actuators:\n")
 	return w.adapt(b.String(), drives, actuators)
+}
+
+// openRoles ends the channels and begins the roles, with the safety inputs if those are asked for.
+func (w Wiring) openRoles() string {
+	if !w.Inputs {
+		return "roles:\n"
+	}
+	return `  fault_east: {device: drive_east, input: fault}
+  button: {device: drive_east, input: emergency_stop}
+roles:
+  drive_fault: [fault_east]
+  emergency_stop: [button]
+`
 }
 
 // adapt makes the tension frame's file that of another.

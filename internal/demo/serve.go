@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 	"gonum.org/v1/gonum/unit"
 
+	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/sim"
 	"github.com/sliprig/sliprig/daq/units"
@@ -69,6 +70,10 @@ const slack = 2 * units.Kip
 // ctx ends. ready is given its rig file, and tell what happens to the frame.
 // Where there are no ptys, as on Windows, RTU goes over a second TCP port.
 func ServeSim(ctx context.Context, listener net.Listener, o SimOptions, ready func(rigFile string, wiring sim.Wiring) error, tell func(string)) error {
+	inputs := slices.Contains(o.Mishaps, sim.EmergencyStop) || slices.Contains(o.Mishaps, sim.DriveFault)
+	if inputs && (o.Drive != nil || o.Frame == sim.DeadWeightFrame) {
+		return errors.Join(configs.Errorf("only the rig's own drives have an emergency stop input and a fault flag; rehearse those with them"), listener.Close())
+	}
 	clock := daq.SystemClock()
 	frame := sim.New(clock, o.Specimen, o.Seed, o.Speed)
 	server := sim.NewServer(clock, frame)
@@ -85,7 +90,7 @@ func ServeSim(ctx context.Context, listener net.Listener, o SimOptions, ready fu
 	var serving sync.WaitGroup
 	defer serving.Wait()
 	defer listener.Close()
-	wiring := sim.Wiring{Address: listener.Addr().String(), Rate: 50, Timeout: 100 * time.Millisecond, Speed: o.Speed, Drive: o.Drive, Frame: o.Frame}
+	wiring := sim.Wiring{Address: listener.Addr().String(), Rate: 50, Timeout: 100 * time.Millisecond, Speed: o.Speed, Drive: o.Drive, Frame: o.Frame, Inputs: inputs}
 	var attended atomic.Bool // a person changes the specimens
 	serving.Go(func() {
 		server.Listen(listener, daq.ModbusTCP, func() {
