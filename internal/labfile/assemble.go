@@ -118,7 +118,7 @@ func (b *block) spoiltStart(h header) (rows []textRow) {
 // preamble reports whether the part is lines of "label, value, unit".
 func (p *part) preamble() bool {
 	b := p.blocks[0]
-	return b.lead > 0 && b.columns[0].seen[text] > 0 && b.width() == 1 && p.rows() < 200
+	return b.lead > 0 && b.columns[0].seen[text] > 0 && !b.columns[0].stamped() && b.width() == 1 && p.rows() < 200
 }
 
 func (p *part) continuedBy(b *block, h header, between []textRow, mts bool) bool {
@@ -141,8 +141,8 @@ func (p *part) restartsAt(b *block) bool {
 	first, last := p.blocks[0], p.blocks[len(p.blocks)-1]
 	guide, timed := last.lead, false
 	for i, name := range slices.Backward(p.header.names) {
-		if c := p.header.column(i); timeRank(c) > 0 || !timed && slipRank(c) > 0 && name != "" {
-			guide, timed = i, timeRank(c) > 0
+		if c := p.header.column(i); c.headedAsTime() || !timed && slipRank(c) > 0 && name != "" {
+			guide, timed = i, c.headedAsTime()
 		}
 	}
 	for _, each := range []*block{first, last, b} {
@@ -152,7 +152,8 @@ func (p *part) restartsAt(b *block) bool {
 	}
 	began, ended, again := first.columns[guide].values[0], last.columns[guide].values[last.rows-1], b.columns[guide].values[0]
 	if timed {
-		return again < ended
+		ofDay := b.columns[guide].seen[clock] > 0
+		return again < ended && (!ofDay || !laterDay(last, b))
 	}
 	return math.Abs(again-began) < 0.2*math.Abs(ended-began)
 }
@@ -176,9 +177,11 @@ func (p *part) table(separator byte) (*Table, error) {
 	for _, b := range p.blocks {
 		width = max(width, len(b.columns))
 	}
+	var cal calendar
 	for i := range width {
 		c, sum := p.header.column(i), p.gather(i)
 		c.Values = sum.values
+		cal.add(c, sum, rows)
 		if !sum.numeric() || sum.seen[text] > count(sum.values) {
 			continue
 		}
@@ -191,11 +194,6 @@ func (p *part) table(separator byte) (*Table, error) {
 			t.Warnings = append(t.Warnings, fmt.Sprintf("%q is not a number (line %d, %s); cells like it are gaps: %d",
 				sum.firsts[text].String(), sum.firsts[text].line, c.Name, sum.seen[text]))
 		}
-		if sum.seen[clock] > rows/2 {
-			c.Unit = "s"
-			sum.dates.settle(c.Values)
-			t.Warnings = append(t.Warnings, sinceStart(c.Values, !sum.dates.zoned)...)
-		}
 		if err := sum.applyUnit(c); err != nil {
 			return nil, err
 		}
@@ -205,6 +203,7 @@ func (p *part) table(separator byte) (*Table, error) {
 		}
 		t.Columns = append(t.Columns, c)
 	}
+	cal.makeClocks(t)
 	if skipped := slices.DeleteFunc(p.skipped, func(r textRow) bool { return !strings.ContainsAny(r.String(), "0123456789") }); len(skipped) > 0 {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("line %d, %.60q, is not a row of readings; lines like it were skipped: %d",
 			skipped[0].line, skipped[0].String(), len(skipped)))
@@ -228,6 +227,7 @@ func (p *part) gather(i int) *cells {
 				sum.seen[k] += c.seen[k]
 			}
 			sum.dates.join(c.dates, rows)
+			sum.halves.join(c.halves, rows)
 			for _, run := range c.measures {
 				run.from += rows
 				sum.measures = append(sum.measures, run)

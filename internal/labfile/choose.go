@@ -3,7 +3,6 @@ package labfile
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,24 +26,28 @@ type role struct {
 	name, several string
 	kind          units.Kind
 	rank          func(*Column) int
+	whole         vocabulary // for a column that stands for several
+	held          bool       // it may be constant
 }
 
 var (
-	loadRole   = role{"load", " (repeat it to sum)", units.Force, loadRank}
-	slipRole   = role{"slip", " (repeat it to average)", units.Length, slipRank}
-	strainRole = role{"strain", " (repeat it to average)", units.Ratio, strainRank}
-	clampRole  = role{"clamp", " (repeat it to average)", units.Force, clampRank}
-	timeRole   = role{"time", "", units.Time, timeRank}
+	loadRole   = role{name: "load", several: " (repeat it to sum)", kind: units.Force, rank: loadRank, whole: totalWords}
+	slipRole   = role{name: "slip", several: " (repeat it to average)", kind: units.Length, rank: slipRank, whole: meanWords}
+	strainRole = role{name: "strain", several: " (repeat it to average)", kind: units.Ratio, rank: strainRank, whole: meanWords}
+	clampRole  = role{name: "clamp", several: " (repeat it to average)", kind: units.Force, rank: clampRank, whole: meanWords, held: true}
+	timeRole   = role{name: "time", kind: units.Time, rank: timeRank}
 )
 
 // Choose finds the load, slip, strain and time, and gives each column its times.
 // A table that plainly has no load is an error only if one is needed. name is the
 // file's, for messages. The error asks every question that is open.
 func (t *Table) Choose(name string, o Options, needLoad bool) (Choice, error) {
+	t.timeUnitsFromHeadings()
 	for _, column := range t.Columns {
 		if timeRank(column) == 0 {
 			t.dropOverRange(column)
 		}
+		column.readMultiple()
 	}
 	if i := slices.IndexFunc(t.Columns, func(c *Column) bool { return garbled(c.Header) }); i >= 0 && o.Encoding == "" {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("the heading %q looks garbled; give the file's code page with --encoding, such as shift_jis, gbk or windows-1251", t.Columns[i].Header))
@@ -52,6 +55,9 @@ func (t *Table) Choose(name string, o Options, needLoad bool) (Choice, error) {
 	c := t.choose(o, needLoad)
 	if err := t.ask(c.questions); err != nil {
 		return c, named(err, name)
+	}
+	for _, column := range t.Columns {
+		column.applyFactor()
 	}
 	t.distinguish()
 	t.applyClocks(&c, o)
@@ -72,11 +78,11 @@ func (t *Table) Named(name string) *Column {
 
 // choose goes on past a doubt with its likeliest answer, so as to find the others.
 func (t *Table) choose(o Options, needLoad bool) (c Choice) {
-	if !slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.Header != "" || c.Unit != "" }) && len(o.Load) == 0 {
+	if !slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.Header != "" || c.Unit != "" && !c.is(units.Time) }) && len(o.Load) == 0 {
 		o = t.askOfBareColumns(o, &c)
 	}
 	t.loadFromStress(o, needLoad, &c)
-	c.Load = t.find(loadRole, o.Load, o.LoadUnit, &c)
+	t.findLoad(o, &c)
 	if len(c.Load) == 0 && needLoad && !o.Creep && c.questions == nil {
 		t.askForLoad(o, &c)
 	}
@@ -100,6 +106,22 @@ func (t *Table) choose(o Options, needLoad bool) (c Choice) {
 	return c
 }
 
+// findLoad takes a constant load in a creep test, or where no other column might be the load.
+func (t *Table) findLoad(o Options, c *Choice) {
+	unexplained := func(column *Column) bool {
+		return column.Unit == "" && timeRank(column)+slipRank(column)+strainRank(column) == 0 && !idle(column.Values)
+	}
+	r := loadRole
+	r.held = o.Creep || !slices.ContainsFunc(t.Columns, unexplained)
+	c.Load = t.find(r, o.Load, o.LoadUnit, c)
+	if len(o.Load) == 0 && len(c.Load) == 0 && o.Creep {
+		t.askOfWeight(c)
+	}
+	if len(o.Load) == 0 && len(c.Load) == 1 && idle(c.Load[0].Values) && !o.Creep {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("the load is taken from %q, which never changes; unless it is a dead weight, check its channel", c.Load[0].Name))
+	}
+}
+
 // loadFromStress gives a coupon's table that holds one stress and no load a column of loads.
 func (t *Table) loadFromStress(o Options, needLoad bool, c *Choice) {
 	stresses := slices.DeleteFunc(slices.Clone(t.Columns), func(c *Column) bool { return !c.is(units.Stress) || idle(c.Values) })
@@ -108,6 +130,9 @@ func (t *Table) loadFromStress(o Options, needLoad bool, c *Choice) {
 	}
 	if o.Area == 0 && needLoad {
 		c.ask("", nil, "%q is a stress, and there is no load; give the specimen its coupon.area", stresses[0].Name)
+	}
+	if stresses[0].namesMultiplier() {
+		c.ask("", nil, "%q names a multiplier; head it with the unit of its numbers as they stand", stresses[0].Name)
 	}
 	if o.Area > 0 {
 		load := &Column{Name: "stress × area", Unit: "N", Number: t.Columns[len(t.Columns)-1].Number + 1, Time: stresses[0].Time}
@@ -138,61 +163,13 @@ func (t *Table) find(r role, picked []string, unit string, c *Choice) (found []*
 	}
 	for _, column := range found {
 		if err := settleUnit(column, r, unit, c); err != nil {
-			c.ask(r.name+"-unit", []string{likelyUnit(column, r)}, "%v", err)
+			c.ask(r.name+"-unit", t.likelyUnit(column, r), "%v", err)
 		}
 	}
 	return found
 }
 
-// guess takes the one column that is most plainly of the role.
-func (t *Table) guess(r role, c *Choice) []*Column {
-	var best, others []*Column
-	top := 1
-	for _, column := range t.Columns {
-		rank := r.rank(column)
-		if rank == 0 || slices.Contains(c.taken(), column) || idle(column.Values) {
-			continue
-		}
-		if rank > top {
-			best, others, top = nil, append(others, best...), rank
-		}
-		if rank == top {
-			best = append(best, column)
-		} else {
-			others = append(others, column)
-		}
-	}
-	labelled := func(c *Column) bool { return slipRank(c) == unnamedRank && len(tokens(c.leaf())) > 0 }
-	if r.name == "slip" && top <= travelRank && slices.ContainsFunc(others, labelled) {
-		best = append(best, others...) // a length such as "AC1" may be a gauge, and the displacement the machine's
-	}
-	if r.name == "load" && len(best) == 1 && !loadWords.in(best[0].leaf()) { // a force by its unit alone, beside a load by its name
-		best = append(slices.DeleteFunc(slices.Clone(others), func(c *Column) bool { return c.Unit == "" }), best...)
-	}
-	if len(best) > 1 && r.name == "time" { // the finest, as an elapsed time beside a stamp in whole seconds
-		best[0] = slices.MaxFunc(best, func(a, b *Column) int { return cmp.Compare(changes(a), changes(b)) })
-	}
-	if len(best) > 1 && r.name != "time" {
-		c.ask(r.name, numbers(best[:1]), "%s could each be the %s; choose with --%[2]s COL%s, or --%[2]s none", quoted(best), r.name, r.several)
-	}
-	if len(best) == 1 && r.name != "time" && len(others) > 0 {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("the %s is taken from %q, not %s; name another column if that is wrong", r.name, best[0].Name, quoted(others)))
-	}
-	if len(best) == 1 && r.name == "slip" && top == machineRank {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("%q is the machine's travel, which includes stretch of the frame and plates as well as slip", best[0].Name))
-	}
-	return best[:min(1, len(best))]
-}
-
-// idle reports whether a column never changes, as an unused input or a dimension does not.
-func idle(values []float64) bool {
-	first := slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })
-	return first < 0 || len(values) > 1 && !slices.ContainsFunc(values[first:], func(v float64) bool { return v != values[first] && !math.IsNaN(v) })
-}
-
 var tons = regexp.MustCompile(`(?i)^(t|tons?|tonf|トン)$`)
-
-var multiplier = regexp.MustCompile(`(?i)(?:(?:^|[\s_(\[])x|[×*/])\s*(?:1,?00|10\s*\^|1e[+-]?\d|0\.0+1)`)
 
 func settleUnit(column *Column, r role, flag string, c *Choice) error {
 	own, known := units.Lookup(column.Unit)
@@ -204,14 +181,17 @@ func settleUnit(column *Column, r role, flag string, c *Choice) error {
 		if !ok || given.Kind != r.kind {
 			return fmt.Errorf("--%s-unit is %q; give %s", r.name, flag, r.kind.Describe())
 		}
-		if known && own != given {
-			c.Warnings = append(c.Warnings, fmt.Sprintf("%q is marked %s, but is read as %s because that was given as the %s unit", column.Name, column.Unit, given.Symbol, r.name))
+		if known && (own != given || column.factor != 0) {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("%q is marked %s, but is read as %s because that was given as the %s unit", column.Name, cmp.Or(column.multiple, column.Unit), given.Symbol, r.name))
 		}
-		own, known = given, true
+		own, known, column.factor = given, true, 0
 	}
+	_, multiplied := parseMultiple(column.Unit)
 	switch {
-	case flag == "" && multiplier.MatchString(column.Name):
+	case flag == "" && column.namesMultiplier():
 		return fmt.Errorf("%q names a multiplier; give the unit of its numbers as they stand with --%s-unit", column.Name, r.name)
+	case !known && multiplied:
+		return fmt.Errorf("the unit %q of %q can be read in two ways; give the unit of its numbers as they stand with --%s-unit", column.Unit, column.Name, r.name)
 	case !known && r.kind == units.Force && tons.MatchString(column.Unit):
 		return fmt.Errorf("%q is in %s, which may be metric, short or long; give --load-unit tf, stonf or ltonf", column.Name, column.Unit)
 	case !known && column.Unit != "":
@@ -220,6 +200,9 @@ func settleUnit(column *Column, r role, flag string, c *Choice) error {
 		return fmt.Errorf("%q has no unit; give --%s-unit, %s", column.Name, r.name, r.kind.Describe())
 	case own.Kind != r.kind:
 		return fmt.Errorf("%q is in %s, which does not suit a %s; check --%[3]s, or give --%[3]s-unit", column.Name, column.Unit, r.name)
+	}
+	if flag == "" && column.multiple != "" {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("%q is marked %s, so each 1 in it is read as %g %s", column.Name, column.multiple, cmp.Or(column.factor, 1), own.Symbol))
 	}
 	column.Unit = own.Symbol
 	return nil

@@ -52,6 +52,7 @@ type cells struct {
 	unsure [2][]int32              // the rows of each maybe kind, while its mark is in doubt
 
 	dates    dates
+	halves   halves
 	measures []measure // where its cells carry their unit
 }
 
@@ -201,6 +202,9 @@ func (g *grid) append(line int, row [][]byte) error {
 		if k == clock {
 			s, _ := parseStamp(strings.TrimSpace(numeral.Plain(string(row[i])))) // parseCell has read it
 			c.dates.add(s, b.rows)
+		}
+		if k == text {
+			g.values += c.noteText(row[i], b.rows)
 		}
 		if (g.units != nil || c.measures != nil) && k >= whole {
 			c.noteUnit(at(g.units, i), b.rows, line)

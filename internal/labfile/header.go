@@ -32,7 +32,8 @@ func unbracket(cell string) string { return strings.TrimSpace(strings.Trim(cell,
 
 func isUnit(cell string) bool {
 	_, known := units.Lookup(unbracket(cell))
-	return known || len(cell) < 14 && len(cell) > 2 && strings.ContainsAny(cell[:1], "([") && strings.ContainsAny(cell[len(cell)-1:], ")]")
+	_, multiplied := parseMultiple(unbracket(cell))
+	return known || multiplied || len(cell) < 14 && len(cell) > 2 && strings.ContainsAny(cell[:1], "([") && strings.ContainsAny(cell[len(cell)-1:], ")]")
 }
 
 // isStrainUnit tells "uStrain" from "Strain", which is more often a name.

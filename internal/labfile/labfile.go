@@ -101,6 +101,11 @@ type Column struct {
 	Number     int       // its place in the file, from 1
 	Values     []float64 // NaN where a cell is empty
 	Time       []float64 // s, where the format gives the channel times of its own
+
+	daily       bool    // it is dates alone
+	unreadDates string  // the column of dates that these times of day have to do without
+	multiple    string  // its unit as written, where that had a power of ten
+	factor      float64 // by which its values have yet to be scaled to Unit; zero if they are in it
 }
 
 // Table is one part of a file: a sheet, or one specimen of several.

@@ -14,18 +14,21 @@ var overRangeCodes = []float64{6999, 7999, 9999, 9999.9, 9999.99, 9999.999, 9999
 // absurd is beyond any reading in any unit.
 const absurd = 1e20
 
+func isOverRangeCode(v float64) bool {
+	return math.Abs(v) >= absurd || slices.Contains(overRangeCodes, math.Abs(v))
+}
+
 // dropOverRange makes gaps of a column's over-range codes. A reading may happen to equal one,
 // so a code counts only where the column leaps to it from well within.
 func (t *Table) dropOverRange(c *Column) {
 	const clear = 1.2 // times the largest other reading
-	isCode := func(v float64) bool { return math.Abs(v) >= absurd || slices.Contains(overRangeCodes, math.Abs(v)) }
 	low, high := extremes(c.Values)
-	if !isCode(low) && !isCode(high) {
+	if !isOverRangeCode(low) && !isOverRangeCode(high) {
 		return
 	}
 	others, leap, last := 0.0, 0.0, math.NaN()
 	for _, v := range c.Values {
-		if math.IsNaN(v) || isCode(v) {
+		if math.IsNaN(v) || isOverRangeCode(v) {
 			continue
 		}
 		if step := math.Abs(v - last); step > leap {
@@ -35,7 +38,7 @@ func (t *Table) dropOverRange(c *Column) {
 	}
 	dropped, code := 0, 0.0
 	for i, v := range c.Values {
-		if isCode(v) && (math.Abs(v) >= absurd || others > 0 && math.Abs(v) > clear*others+leap) {
+		if isOverRangeCode(v) && (math.Abs(v) >= absurd || others > 0 && math.Abs(v) > clear*others+leap) {
 			c.Values[i], code = math.NaN(), v
 			dropped++
 		}

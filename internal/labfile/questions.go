@@ -91,12 +91,14 @@ func (t *Table) askForLoad(o Options, c *Choice) {
 	c.Load = t.find(loadRole, append(numbers(likeliest), "none")[:1], o.LoadUnit, c)
 }
 
-// likelyUnit is only for the command that is offered.
-func likelyUnit(column *Column, r role) string {
-	if tons.MatchString(column.Unit) {
-		return "tf"
+// askOfWeight asks of a creep test's dead weight, which may hang from a lever and so not be the load.
+func (t *Table) askOfWeight(c *Choice) {
+	for _, column := range t.Columns {
+		if column.is(units.Force) && weightWords.in(column.leaf()) {
+			c.ask("load", numbers([]*Column{column}), "%q may be the load; if it is, give --load COL, or else --load none", column.Name)
+			return
+		}
 	}
-	return map[units.Kind]string{units.Force: "kN", units.Length: "mm", units.Ratio: "%", units.Time: "s"}[r.kind]
 }
 
 // garbled reports whether a heading looks like another script read under a Western code page.

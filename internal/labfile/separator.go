@@ -2,12 +2,16 @@ package labfile
 
 import "bytes"
 
-// kindOf counts a number with its unit as a number.
+// kindOf counts a number with its unit as a number, and half a stamp as neither a number nor text.
 func kindOf(cell []byte) kind {
 	_, k := parseCell(cell)
-	if k == text {
-		_, k, _ = parseMeasure(cell, func(b []byte) string { return string(b) })
+	if k != text {
+		return k
 	}
+	if _, half := parseHalfStamp(cell); half {
+		return missing
+	}
+	_, k, _ = parseMeasure(cell, func(b []byte) string { return string(b) })
 	return k
 }
 

@@ -19,6 +19,8 @@ type stamp struct {
 	a, b  int     // the month and the day; or if unsure, the day and the month in the order written
 	sure  bool
 	zoned bool
+
+	shortYear bool // it was written with two digits
 }
 
 // dateOrder is how a date such as 03/04/2024 is read.
@@ -33,7 +35,7 @@ var (
 	timeOfDay     = regexp.MustCompile(`(?i)^(.*?)(\d{1,4}):(\d\d):(\d\d(?:[.,:]\d+)?) ?([AP]\.?M\.?)? ?(Z|UTC|GMT)?(?: ?([+-])(\d\d):?(\d\d))?(?: ([A-Z]{3,4} )?(\d{4}))?$`)
 	toMinute      = regexp.MustCompile(`(?i)^(.*\d{2}.*[ T]\d{1,2}:\d\d)( ?[AP]M)?$`)
 	fractionMarks = strings.NewReplacer(",", ".", ":", ".")
-	dateWords     = regexp.MustCompile(`\d+|\pL+`)
+	wordsOfDate   = regexp.MustCompile(`\d+|\pL+`)
 
 	// The first letters of each month, in English, German, French, Spanish, Italian, Dutch and Portuguese.
 	months = [12]string{"jan jän ene gen", "feb fév fev", "mar mär mrz maa mrt", "apr avr abr", "may mai mag mei", "jun juin giu",
@@ -79,7 +81,7 @@ func parseStamp(cell string) (s stamp, ok bool) {
 func (s *stamp) readDate(date string) bool {
 	var numbers []int
 	month := 0
-	for _, word := range dateWords.FindAllString(strings.ToLower(date), -1) {
+	for _, word := range wordsOfDate.FindAllString(strings.ToLower(date), -1) {
 		named := slices.IndexFunc(months[:], func(starts string) bool { return startsWithAny(word, strings.Fields(starts)) })
 		switch n, err := strconv.Atoi(word); {
 		case err == nil:
@@ -103,9 +105,15 @@ func (s *stamp) readDate(date string) bool {
 	default:
 		s.year, s.a, s.b = numbers[2], numbers[0], numbers[1]
 	}
-	if s.year < 100 {
+	s.shortYear = s.year < 100
+	if s.shortYear {
 		s.year += 2000
 	}
+	return s.valid()
+}
+
+// valid reports whether the stamp has a date that a lab file could hold. A workbook's dates start in 1899.
+func (s stamp) valid() bool {
 	return s.year < 2200 && s.year >= 1899 && (s.fits(dayFirst) || s.fits(monthFirst))
 }
 
@@ -121,13 +129,14 @@ func (s stamp) fits(order dateOrder) bool {
 	return s.year == 0 || m >= 1 && m <= 12 && d >= 1 && d <= 31
 }
 
+var epoch = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
+
 // seconds counts from 2000, or with no date from midnight.
 func (s stamp) seconds(order dateOrder) float64 {
 	if s.year == 0 {
 		return s.time
 	}
 	m, d := s.date(order)
-	epoch := time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)
 	return float64(time.Date(s.year, time.Month(m), d, 0, 0, 0, 0, time.UTC).Unix()-epoch.Unix()) + s.time
 }
 
@@ -136,9 +145,14 @@ type dates struct {
 	shifts []float64 // by row: what reading the month first would add; nil while that is nothing
 	misfit [2]bool   // by order: some date cannot be read so
 	zoned  bool
+	dated  bool // some stamp has a date
+
+	shortYear bool
 }
 
 func (d *dates) add(s stamp, row int) {
+	d.dated = d.dated || s.year != 0
+	d.shortYear = d.shortYear || s.shortYear
 	d.zoned = d.zoned || s.zoned
 	d.misfit = [2]bool{d.misfit[dayFirst] || !s.fits(dayFirst), d.misfit[monthFirst] || !s.fits(monthFirst)}
 	if shift := s.seconds(monthFirst) - s.seconds(dayFirst); shift != 0 {
@@ -148,6 +162,8 @@ func (d *dates) add(s stamp, row int) {
 
 // join adds the dates of a later block, which starts at a row.
 func (d *dates) join(later dates, row int) {
+	d.dated = d.dated || later.dated
+	d.shortYear = d.shortYear || later.shortYear
 	d.zoned = d.zoned || later.zoned
 	d.misfit = [2]bool{d.misfit[0] || later.misfit[0], d.misfit[1] || later.misfit[1]}
 	if later.shifts != nil {
@@ -180,22 +196,30 @@ func wandering(values []float64) (sum float64) {
 	return sum
 }
 
+// clockRules say what a clock's steps may hide.
+type clockRules struct {
+	local    bool // it keeps daylight saving
+	dated    bool // its dates run on, so it does not start again at midnight
+	seasonal bool // it counts from 2000, so the time of year is known
+}
+
 // sinceStart turns times of day into seconds from the first, across midnight. In local time, a
 // step of just an hour in the small hours is a change of daylight saving, and is taken out.
-func sinceStart(values []float64, local bool) (warnings []string) {
+func sinceStart(values []float64, rules clockRules) (warnings []string) {
 	origin, last, usual := math.NaN(), math.NaN(), usualStep(values)
 	for i, v := range values {
 		if math.IsNaN(v) {
 			continue
 		}
 		if math.IsNaN(origin) {
-			origin, last = v, v
+			origin, last, values[i] = v, v, 0
+			continue
 		}
 		step := v - last
-		if step < -day/2 && usual >= 0 {
+		if step < -day/2 && usual >= 0 && !rules.dated {
 			origin, step = origin-day, step+day
 		}
-		if shift := savingShift(last, step, usual); local && shift != 0 {
+		if shift := rules.savingShift(last, step, usual); shift != 0 {
 			origin += shift
 			warnings = append(warnings, fmt.Sprintf("the clock steps by %+.0f h at reading %d, which is taken as daylight saving and left out", shift/hour, i+1))
 		}
@@ -205,20 +229,28 @@ func sinceStart(values []float64, local bool) (warnings []string) {
 }
 
 // savingShift is an hour, either way, where a step from a time of day is that much beyond the usual one.
-// A clock never runs back for any other reason. It goes forward only from a whole hour of the night.
-func savingShift(from, step, usual float64) float64 {
+// A clock never runs back for any other reason. A step that is only short or long must also come when clocks are changed.
+func (r clockRules) savingShift(from, step, usual float64) float64 {
+	const latestChange = 3 * hour
 	slack := max(2*usual, 1)
-	from -= day * math.Floor(from/day)
-	nextHour := (math.Floor(from/hour) + 1) * hour
-	atChange := nextHour <= 3*hour && nextHour-from <= slack
+	sinceMidnight := from - midnight(from)
+	nextHour := (math.Floor(sinceMidnight/hour) + 1) * hour
+	atChange := nextHour <= latestChange && nextHour-sinceMidnight <= slack && (!r.seasonal || savingSeason(from))
 	switch {
-	case usual <= 0:
-	case step < usual/2 && math.Abs(step+hour-usual) <= min(slack, hour/2):
+	case usual <= 0 || !r.local:
+	case (step < 0 || atChange) && step < usual/2 && math.Abs(step+hour-usual) <= min(slack, hour/2):
 		return -hour
 	case atChange && math.Abs(step-hour-usual) <= min(slack, hour/2):
 		return hour
 	}
 	return 0
+}
+
+// savingSeason reports whether some country changes its clocks on such a day: from a Friday to a Sunday, in spring or autumn.
+func savingSeason(seconds float64) bool {
+	date := time.Unix(epoch.Unix()+int64(seconds), 0).UTC()
+	return slices.Contains([]time.Weekday{time.Friday, time.Saturday, time.Sunday}, date.Weekday()) &&
+		slices.Contains([]time.Month{time.March, time.April, time.September, time.October, time.November}, date.Month())
 }
 
 // usualStep is the median of some of the steps that are not zero.

@@ -284,7 +284,7 @@ func (r *tdmsReader) column(o *tdmsObject, number int) (*Column, error) {
 	}
 	if o.index.dataType == tdmsTime {
 		c.Unit = "s"
-		sinceStart(c.Values, false)
+		sinceStart(c.Values, clockRules{})
 	}
 	c.Time = r.times(o)
 	levels := []*tdmsObject{o, r.byPath[strings.TrimSuffix(o.path, "/'"+strings.ReplaceAll(c.Header, "'", "''")+"'")], r.byPath["/"]}

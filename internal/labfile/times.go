@@ -21,6 +21,10 @@ func (t *Table) findTime(o Options, c *Choice) {
 	own.questions = nil
 	found := t.find(timeRole, picked, o.TimeUnit, &own)
 	c.Warnings = own.Warnings
+	if o.Time == "" && len(found) > 0 && found[0].unreadDates != "" {
+		own.ask("time", nil, "the dates in %q cannot be read; write them as 2026-03-02, or if no pause lasts half a day, give --time %d",
+			found[0].unreadDates, found[0].Number)
+	}
 	switch {
 	case own.questions == nil && len(found) > 0:
 		c.Time = found[0]
@@ -31,6 +35,9 @@ func (t *Table) findTime(o Options, c *Choice) {
 		c.questions = append(c.questions, own.questions...)
 	}
 }
+
+// lastResort reports whether a column is dates with no times, or times with no dates, which any other clock betters.
+func (c *Column) lastResort() bool { return c.daily || c.unreadDates != "" }
 
 // changes counts the rows in which a column differs from the row before.
 func changes(c *Column) (n int) {
@@ -54,7 +61,7 @@ type clockColumn struct {
 func (t *Table) clocks(c *Choice) (all []clockColumn) {
 	taken := c.taken()
 	isTime := func(column *Column) bool {
-		return column == c.Time || timeRank(column) > 0 && timeWords.in(column.leaf()) && !slices.Contains(taken, column) && advances(column.Values)
+		return column == c.Time || timeRank(column) > 0 && timeWords.in(column.leaf()) && !column.lastResort() && !slices.Contains(taken, column) && advances(column.Values)
 	}
 	columns := slices.Clone(t.Columns)
 	if n := len(columns); n > 0 && isTime(columns[n-1]) && !isTime(columns[0]) {

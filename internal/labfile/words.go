@@ -22,6 +22,11 @@ var (
 	machineWords = words("crosshead stroke position pos actuator ram piston grip traverse* maschine* kolben* course carrera corsa ストローク")
 	strainWords  = words("strain* *dehnung* elongation extensometer déformation deformación deformazione odkształcenie деформация *ひずみ* *应变*")
 	timeWords    = words("time times timestamp elapsed *zeit temps tiempo tempo czas čas idő tijd время *時間 *时间 時刻 *시간 datetime")
+	dateWords    = words("date dates datum fecha дата 日付 日期 날짜 day days")
+	elapsedWords = words("elapsed duration running runtime laufzeit dauer durée")
+	weightWords  = words("weight* deadweight mass masse gewicht")
+	totalWords   = words("total* sum combined resultant *gesamt* summe suma somme")
+	meanWords    = words("average avg ave mean mittel* moyen* promedio media")
 	allWords     = []vocabulary{loadWords, slipWords, gaugeWords, travelWords, machineWords, strainWords, timeWords}
 )
 

@@ -69,7 +69,7 @@ func (o *opened) choosesOtherwise(a *archive.Archive, run storage.Run) bool {
 }
 
 // ofChoosing matches the warnings that come of a choice of columns, and so lapse with it.
-var ofChoosing = regexp.MustCompile(`^the \w+ is taken from |is the machine's travel|, but is read as |^no time is used`)
+var ofChoosing = regexp.MustCompile(`^the \w+ is taken from |is the machine's travel|, but is read as |, so each 1 in it is read as |^no time is used`)
 
 // Rechoose gives an imported run's columns with some of them, or their units, changed.
 func Rechoose(a *archive.Archive, id int64, o labfile.Options) (*archive.Columns, error) {
