@@ -16,10 +16,7 @@ type totalLoad struct {
 	firstPeak    float64 // the highest of those, spikes and all
 	inPlace      bool    // the record's values may be overwritten
 	negated      bool    // the record has its first loading as negative
-	cellFault    string  // how its cells disagree, if they do,
-	faultRow     int     // and from where
-
-	leastCell, mostCell float64 // their largest loads, if those are uneven
+	cells        cellCheck
 }
 
 // sumLoad adds the load cells up, and turns the direction of the first loading positive.
@@ -28,7 +25,7 @@ func sumLoad(cells []Series, inPlace bool) (*totalLoad, bool) {
 		return nil, false
 	}
 	l := &totalLoad{Series: Series{Time: cells[0].Time, Values: cells[0].Values}, spikes: spikes{}, inPlace: inPlace}
-	l.leastCell, l.mostCell = unevenCells(cells)
+	l.cells.add(l.Values, nil)
 	if !inPlace || len(cells) > 2 { // a third is aligned to the first as it was read
 		l.Values = slices.Clone(l.Values)
 	}
@@ -37,9 +34,7 @@ func sumLoad(cells []Series, inPlace bool) (*totalLoad, bool) {
 		if !sameClock(cell, cells[0]) || len(values) != len(l.Values) {
 			values, found = onClock(cell, cells[0], leastLoadSpike*math.Abs(lastingExtreme(cell.Values)))
 		}
-		if l.cellFault == "" {
-			l.cellFault, l.faultRow = cellFault(values, l.Values)
-		}
+		l.cells.add(values, l.Values)
 		for i, v := range values {
 			l.Values[i] += v
 		}

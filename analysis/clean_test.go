@@ -132,3 +132,17 @@ func TestASlideThroughAGapIsNoSlipEvent(t *testing.T) {
 		t.Error(got.SlipEvents)
 	}
 }
+
+func TestALoadThatIsClippedIsNoPlateau(t *testing.T) {
+	for i := range uint64(*curves) {
+		for ceiling, reviewed := range map[float64]bool{45: true, 52: false} {
+			r, d := rand.New(rand.NewPCG(*firstSeed+i, 19)), bent()
+			for k, load := range d.load {
+				d.load[k] = min(ceiling, load+0.03*r.NormFloat64())
+			}
+			if got := analyze(d.record(), nil); !got.Warned("load_clipped") || got.Warned("needs_review") != reviewed {
+				t.Errorf("seed %d, at %g kip: %v", *firstSeed+i, ceiling, got.Warnings)
+			}
+		}
+	}
+}

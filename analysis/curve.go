@@ -18,7 +18,7 @@ type curve struct {
 	rows                 []int32 // each sample's row in the record; nil if none were left out
 	firstLoading         int     // samples before the load reverses
 	loadSpikes           spikes  // by row
-	cellsAgreeFor        int     // rows
+	cellsSoundFor        int     // rows
 }
 
 // A pause in the clock is a gap if it is pauseRatio times each of the last few
@@ -32,9 +32,9 @@ const (
 func (r *Result) newCurve(load *totalLoad, slip fusedSlip) *curve {
 	r.reportSpikes(load, slip)
 	c := &curve{Curve: Curve{Time: load.Time, Load: load.Values, Slip: slip.values}, loadNoise: load.sigma, loadSpikes: load.spikes}
-	c.cellsAgreeFor = math.MaxInt
-	if load.cellFault != "" {
-		c.cellsAgreeFor = load.faultRow
+	c.cellsSoundFor = math.MaxInt
+	if fault := load.cells.fault; fault != nil {
+		c.cellsSoundFor = fault.row
 	}
 	if slices.ContainsFunc(c.Load, math.IsNaN) || slices.ContainsFunc(c.Slip, math.IsNaN) {
 		usable := make([]int32, 0, len(c.Slip))

@@ -95,7 +95,7 @@ func (r *reading) suspicion() string {
 	}
 	next := int(r.samples[min(r.at+1, len(r.samples)-1)])
 	switch lowest, _ := extremes(r.readLoad[:r.at+1]); {
-	case r.curve.rowOf(next)+nearby >= r.curve.cellsAgreeFor:
+	case r.curve.rowOf(next)+nearby >= r.curve.cellsSoundFor:
 		return "a load cell is at fault"
 	case lowest > (1-leastRise)*r.slipLoad.load:
 		return "the load's zero is wrong, since the record starts with most of that load"
