@@ -40,6 +40,9 @@ func AnalyzeCreep(loads, whole iter.Seq[Record], asked Creep) *Result {
 		r.warn("no_creep", "there is no creep: the record's clock goes back after %v, so the later times are not known", inHours(t.clockWentBack))
 		return r
 	}
+	if late := t.origin - t.began; t.unseen && late > leastSilence {
+		r.warn("load_start_unseen", "the load has no reading for the first %v, and is on by then; the times count from then, and so may start late", inHours(late))
+	}
 	r.Values[HeldFrom] = Quantity{Value: t.origin, Unit: "s"}
 	r.Values[HeldFor] = Quantity{Value: max(0, t.end), Unit: "s"}
 	r.Values[CreepFrom] = Quantity{Value: t.from, Unit: "s"}
@@ -76,6 +79,7 @@ func inHours(seconds float64) Quantity { return Quantity{Value: seconds / 3600, 
 type creepTest struct {
 	hold
 	from, to      float64
+	began         float64 // the first slip reading, on the record's clock
 	end           float64 // the last slip reading of the hold; minus infinity if there is none
 	untimed       bool    // a gauge has no times
 	clockWentBack float64 // when it first did so, before the second time; zero if it never did
@@ -90,15 +94,18 @@ func (t *creepTest) finished() bool { return t.end >= t.to*(1-markWindow) }
 func (t *creepTest) holdEnd() float64 { return t.released - t.origin }
 
 func (t *creepTest) follow(pieces iter.Seq[Record]) {
-	t.end = math.Inf(-1)
+	t.began, t.end = math.NaN(), math.Inf(-1)
 	loads := despikers{make: t.followLoad}
 	fine := despikers{make: func() func(timed) { return t.followGauge(&t.fine) }}
 	coarse := despikers{make: func() func(timed) { return t.followGauge(&t.coarse) }}
 	for piece := range pieces {
 		gauges := slices.Concat(piece.Slip, piece.SlipCoarse)
 		t.untimed = t.untimed || slices.ContainsFunc(gauges, lacksTimes)
+		if math.IsNaN(t.began) {
+			t.began = earliestReading(gauges)
+		}
 		if math.IsNaN(t.origin) { // under a dead weight, the record's start is all that is known
-			t.origin = earliestReading(gauges)
+			t.origin = t.began
 		}
 		if t.cells != nil {
 			loads.add(summed(piece.Load))

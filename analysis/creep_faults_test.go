@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	. "github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/internal/testenv"
@@ -183,6 +184,15 @@ func TestCreepSaysWhyThereIsNone(t *testing.T) {
 		got := creepWarnings(creepOf(stated, record))
 		if !strings.Contains(got, says) {
 			t.Errorf("got %q, want %q", got, says)
+		}
+	}
+}
+
+func TestACreepLoadThatIsFirstReadLateIsMentioned(t *testing.T) {
+	for first, want := range map[float64]bool{0: false, 33: false, math.NaN(): true} {
+		whole := slices.Values([]Record{creepRecord(everyHours(0.25, 100), always(33).except(0, 0, first), logCreep(0.001))})
+		if r := AnalyzeCreep(whole, whole, Creep{From: time.Hour}); r.Warned("load_start_unseen") != want {
+			t.Errorf("from %g kip: %v", first, r.Warnings)
 		}
 	}
 }

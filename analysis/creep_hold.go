@@ -19,6 +19,7 @@ type hold struct {
 	load     float64
 	origin   float64 // NaN if the load is not measured
 	released float64 // when it was last on; infinity if it is on still
+	unseen   bool    // it was on at a cell's first reading
 }
 
 // findHold surveys the load. Where one is measured but was never held, it says why.
@@ -57,6 +58,7 @@ func findHold(r *Result, loads iter.Seq[Record], stated float64) (h hold, found 
 		h.cells[i] *= h.load / math.Abs(total)
 		if s.runs != nil {
 			h.origin = max(h.origin, s.reached(reachedShare*math.Abs(h.cells[i])))
+			h.unseen = h.unseen || s.climbs[0].at == h.origin
 			h.released = min(h.released, s.released(releasedShare*math.Abs(h.cells[i])))
 		}
 	}

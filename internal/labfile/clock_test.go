@@ -54,6 +54,17 @@ func TestADateAndATimeOfDayMakeOneClock(t *testing.T) {
 	}
 }
 
+func TestSummaryRowsUnderDatesAreNoReadings(t *testing.T) {
+	text := timed("Date,Time", "2026-03-02,09:00:00|2026-03-02,09:30:00|2026-03-03,09:00:00") + "Total,,34.5,0.33\nMean,,11.5,0.11\n"
+	table, c, err := read(text, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := hoursOf(c); got != "[0 0.5 24]" || !strings.Contains(fmt.Sprint(table.Warnings), "skipped: 2") {
+		t.Errorf("%s, %v", got, table.Warnings)
+	}
+}
+
 func TestWhatIsAClock(t *testing.T) {
 	const none = "[]"
 	for _, c := range []struct{ headings, cells, hours, warning string }{

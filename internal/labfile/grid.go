@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/sliprig/sliprig/daq/numeral"
 )
@@ -94,9 +95,9 @@ func (g *grid) add(line int, row [][]byte) error {
 		}
 		return nil
 	}
-	if !g.continues(numbers) {
+	if labelled := g.labelsDates(row); labelled || !g.continues(numbers) {
 		g.close()
-		if numbers == 0 || g.interrupts() {
+		if labelled || numbers == 0 || g.interrupts() {
 			g.keep(g.textOf(line, row))
 			return nil
 		}
@@ -160,6 +161,16 @@ func (g *grid) interrupts() bool {
 	}
 	last := g.blocks[len(g.blocks)-1]
 	return last.rows > 2 && len(g.above) < 8 && last.lead < len(g.kinds) && g.kinds[last.lead] == text
+}
+
+// labelsDates reports whether a row has a word, such as "Total", under the last table's dates, and no time beside it.
+func (g *grid) labelsDates(row [][]byte) bool {
+	if g.kinds[0] != text || len(g.blocks) == 0 || slices.Contains(g.kinds, clock) {
+		return false
+	}
+	dates := g.blocks[len(g.blocks)-1].columns[0]
+	isWord := bytes.ContainsFunc(row[0], unicode.IsLetter) && !bytes.ContainsFunc(row[0], unicode.IsDigit)
+	return isWord && dates.halves.count > 1 && dates.stamped()
 }
 
 // close ends the open block. A lone row with text in it was a heading or a title.
