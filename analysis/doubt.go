@@ -107,13 +107,16 @@ func (p *path) condensed() *curve {
 		first.firstLoading = min(c.firstLoading, end+mostReread) // those past the path show the noise
 		return &first
 	}
-	loadStep := step * greatest(p.load[:max(1, firstAtLeast(p.slip, p.limit, len(p.slip)))])
+	top := greatest(p.load[:max(1, firstAtLeast(p.slip, p.limit, len(p.slip)))])
+	// A step must also stand clear of the noise that smoothing leaves, or that would choose the samples.
+	loadStep := max(step*top, significant*min(p.loadNoise.sd, loadGoal*top))
+	slipStep := max(step*p.limit, significant*min(p.slipNoise.sd, slipGoal*p.limit))
 	var kept []int32
 	last := 0
 	for k := range len(p.breaks) - 1 {
 		from, to := p.breaks[k], p.breaks[k+1]
 		for i := from; i < to; i++ {
-			moved := math.Abs(p.load[i]-p.load[last]) > loadStep || math.Abs(p.slip[i]-p.slip[last]) > step*p.limit
+			moved := math.Abs(p.load[i]-p.load[last]) > loadStep || math.Abs(p.slip[i]-p.slip[last]) > slipStep
 			if moved || i < from+nearby || i >= to-nearby || len(p.samples) <= mostReread {
 				kept, last = append(kept, p.samples[i]), i
 			}
