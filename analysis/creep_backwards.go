@@ -81,6 +81,9 @@ func (c trace) wigglesBy(size float64) bool {
 		alike  = 0.6 // of the size, since no two days are the same
 		fewest = 4   // times, which no run of knocks is likely to match
 	)
+	if size > gaugeWander {
+		return false
+	}
 	turns := 0
 	way, extreme := 1.0, math.Inf(-1)
 	for _, s := range c {
@@ -91,7 +94,7 @@ func (c trace) wigglesBy(size float64) bool {
 			extreme = way * s.value
 		}
 	}
-	return size <= gaugeWander && turns >= 2*fewest
+	return turns >= 2*fewest
 }
 
 // creepDuring is what the move to a spot would have been, at the faster pace of the moves before and after it.

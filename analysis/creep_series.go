@@ -13,21 +13,10 @@ import (
 type timed struct{ at, value float64 }
 
 // stretch sums some readings.
-type stretch struct {
-	n, at, value float64
-	low, high    float64
-}
+type stretch struct{ n, at, value float64 }
 
 func (s *stretch) add(r timed) {
-	if s.n == 0 {
-		s.low, s.high = r.value, r.value
-	}
 	s.n, s.at, s.value = s.n+1, s.at+r.at, s.value+r.value
-	if r.value < s.low {
-		s.low = r.value
-	} else if r.value > s.high {
-		s.high = r.value
-	}
 }
 
 func (s stretch) mean() timed { return timed{s.at / s.n, s.value / s.n} }
@@ -118,7 +107,7 @@ func (s *survey) add(r timed) {
 	if n == most && s.runs[n-1].n == s.size {
 		for i := range most / 2 {
 			a, b := s.runs[2*i], s.runs[2*i+1]
-			s.runs[i] = stretch{a.n + b.n, a.at + b.at, a.value + b.value, min(a.low, b.low), max(a.high, b.high)}
+			s.runs[i] = stretch{a.n + b.n, a.at + b.at, a.value + b.value}
 		}
 		s.runs, s.size, n = s.runs[:most/2], 2*s.size, most/2
 	}

@@ -75,11 +75,12 @@ func (t *tracer) add(r timed) {
 }
 
 func (t *tracer) finish() trace {
+	division := t.dial.division()
 	for i := range t.spots {
 		s := &t.spots[i]
 		s.at /= s.n
 		s.value /= s.n
-		s.division = t.dial.division()
+		s.division = division
 	}
 	return t.spots
 }

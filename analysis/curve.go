@@ -14,11 +14,11 @@ import (
 type curve struct {
 	Curve
 	loadNoise, slipNoise float64
-	slipStep             float64 // the gauges' resolution, where it shows
-	rows                 []int32 // each sample's row in the record; nil if none were left out
-	firstLoading         int     // samples before the load reverses
-	loadSpikes           spikes  // by row
-	cellsSoundFor        int     // rows
+	slipStep             float64    // the gauges' resolution, where it shows
+	rows                 []int32    // each sample's row in the record; nil if none were left out
+	firstLoading         int        // samples before the load reverses
+	loadSpikes           spikes     // by row
+	cellFault            *cellFault // nil if the load cells show none
 }
 
 // A pause in the clock is a gap if it is pauseRatio times each of the last few
@@ -31,11 +31,7 @@ const (
 // newCurve keeps the samples that have both a load and a slip.
 func (r *Result) newCurve(load *totalLoad, slip fusedSlip) *curve {
 	r.reportSpikes(load, slip)
-	c := &curve{Curve: Curve{Time: load.Time, Load: load.Values, Slip: slip.values}, loadNoise: load.sigma, loadSpikes: load.spikes}
-	c.cellsSoundFor = math.MaxInt
-	if fault := load.cells.fault; fault != nil {
-		c.cellsSoundFor = fault.row
-	}
+	c := &curve{Curve: Curve{Time: load.Time, Load: load.Values, Slip: slip.values}, loadNoise: load.sigma, loadSpikes: load.spikes, cellFault: load.cells.fault}
 	if slices.ContainsFunc(c.Load, math.IsNaN) || slices.ContainsFunc(c.Slip, math.IsNaN) {
 		usable := make([]int32, 0, len(c.Slip))
 		for i := range c.Slip {

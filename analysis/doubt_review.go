@@ -94,8 +94,9 @@ func (r *reading) suspicion() string {
 		return ""
 	}
 	next := int(r.samples[min(r.at+1, len(r.samples)-1)])
+	fault := r.curve.cellFault
 	switch lowest, _ := extremes(r.readLoad[:r.at+1]); {
-	case r.curve.rowOf(next)+nearby >= r.curve.cellsSoundFor:
+	case fault != nil && r.curve.rowOf(next)+nearby >= fault.row:
 		return "a load cell is at fault"
 	case lowest > (1-leastRise)*r.slipLoad.load:
 		return "the load's zero is wrong, since the record starts with most of that load"

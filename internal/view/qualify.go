@@ -81,20 +81,17 @@ func (u Units) Qualify(a *archive.Archive, group string, criteria campaign.Crite
 	v.Runs, v.CreepRuns = summaries(q.Slip), summaries(q.Creep)
 	v.describeSurface(u)
 	v.review(c)
-	return v, v.listLimits(a, u)
+	v.listLimits(c, u)
+	return v, nil
 }
 
 // listLimits also warns of a slip limit that the classes do not assume.
-func (v *Qualification) listLimits(a *archive.Archive, u Units) error {
+func (v *Qualification) listLimits(c *archive.Campaign, u Units) {
 	const sameLimit = 0.02 // a share, by which 0.5 mm passes for 0.02 in
 	usual := float64(analysis.DefaultSettings().SlipLimit)
 	v.SlipLimits = []Number{}
 	for _, test := range v.Of.Slip {
-		e, err := a.Entry(test.Run)
-		if err != nil {
-			return err
-		}
-		limit := float64(e.Analysis.Settings.SlipLimit)
+		limit := float64(c.SlipLimits[test.Run])
 		if slices.Contains(v.SlipLimits, u.Length(limit)) {
 			continue
 		}
@@ -103,7 +100,6 @@ func (v *Qualification) listLimits(a *archive.Archive, u Units) error {
 			v.warn("unusual_limit", "slip loads were read at %s, and the RCSC's classes assume %s", u.Length(limit), u.Length(usual))
 		}
 	}
-	return nil
 }
 
 func findGroup(runs []storage.Run, typed string) (string, error) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/unit"
+
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/analysis/campaign"
 	"github.com/sliprig/sliprig/analysis/capacity"
@@ -16,6 +18,8 @@ type Campaign struct {
 	Simulated bool
 	Runs      []storage.Run // the excluded ones too
 	Warnings  []analysis.Warning
+
+	SlipLimits map[int64]unit.Length // that each entry was read with, by run
 }
 
 // Campaign gives the real runs. It gives the simulated ones if asked, or if there
@@ -27,7 +31,7 @@ func (a *Archive) Campaign(simulated bool) (*Campaign, error) {
 	}
 	isReal := func(m *member) bool { return !m.run.Simulated && m.analysable() }
 	simulated = simulated || !slices.ContainsFunc(s.members, isReal)
-	c := &Campaign{Campaign: s.cohort(simulated, s.lots[simulated]), Simulated: simulated}
+	c := &Campaign{Campaign: s.cohort(simulated, s.lots[simulated]), Simulated: simulated, SlipLimits: map[int64]unit.Length{}}
 	for _, m := range s.members {
 		if m.run.Simulated != simulated {
 			continue
@@ -49,9 +53,10 @@ func (c *Campaign) warn(code, format string, args ...any) {
 }
 
 func (c *Campaign) checkEntries(s *snapshot) {
-	earlier, limits, outdated := map[string]int64{}, map[float64]bool{}, 0
+	earlier, limits, outdated := map[string]int64{}, map[unit.Length]bool{}, 0
 	for _, e := range c.Entries {
-		limits[float64(s.member(e.Run).analysis.Settings.SlipLimit)] = true
+		limit := s.member(e.Run).analysis.Settings.SlipLimit
+		c.SlipLimits[e.Run], limits[limit] = limit, true
 		if e.Kept != nil {
 			outdated++
 		}
