@@ -90,7 +90,9 @@ func (r *reading) takeLoadAtLimit(edge float64) {
 			r.crossings = append(r.crossings, taken{load: load, samples: []int{i - 1, i}})
 		}
 	}
-	estimate := between(r.slip[r.past-1], r.load[r.past-1], r.slip[r.past], r.load[r.past], r.limit)
+	// Smoothing keeps a wild sample as it would a corner, and that must not draw the choice to itself.
+	level := func(point int) float64 { return median(slices.Clone(around(r.load, point, 1))) }
+	estimate := between(r.slip[r.past-1], level(r.past-1), r.slip[r.past], level(r.past), r.limit)
 	r.atLimit = r.choose(r.past, estimate, r.crossings[0], r.crossings[1:]...)
 }
 

@@ -146,3 +146,8 @@ func TestALoadThatIsClippedIsNoPlateau(t *testing.T) {
 		}
 	}
 }
+
+func TestAWildSampleAtTheLimitIsNotChosenOverTheCrossing(t *testing.T) {
+	d := draw("gradual", 201399, true) // one load beside the limit is 4.7 standard deviations high
+	near(t, "slip load", analyze(d.record(), nil).Values[analysis.SlipLoad].Value, d.want*kip, 0.005)
+}

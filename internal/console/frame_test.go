@@ -219,6 +219,7 @@ func TestAfterACrashItOpensOnTheInterruptedRun(t *testing.T) {
 	b.sees("#heading", "SIM-2A, run 1")
 	b.sees("#continue", "Continue")
 	b.until("$('#curve').dataset.points > 10")
+	b.picture("interrupted")
 }
 
 func TestOnATabletTheFindingsComeBeforeStartAndWarningsAfterTheResults(t *testing.T) {
