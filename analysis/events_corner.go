@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 )
 
 // A corner is fitted over so many samples each way: first the most, then ever fewer.
@@ -31,10 +32,24 @@ func (p *path) levelAt(point int, peak bool) float64 {
 	if !ok || math.Abs(load-level) > significant*sigma {
 		load = level
 	}
-	if !peak && point+2 < to { // a knee lies between two samples, so the first may fall short of its flat
-		load = max(load, median(slices.Clone(p.load[point:point+3])))
+	if !peak && point+fewestOnFlat < to { // a knee lies between two samples, so the first may fall short of its flat
+		load = max(load, p.flatAfter(point, to))
 	}
 	return min(load, slices.Max(around(p.readLoad, point, nearby)))
+}
+
+// fewestOnFlat is the fewest points whose line is steadier than one of them.
+const fewestOnFlat = 3
+
+// flatAfter gives the load at which a knee's flat starts, from a line through the recorded loads
+// that follow it within the least slip and before point end. Smoothed loads would sag towards
+// the rise, and the knee's own point may lie on it.
+func (p *path) flatAfter(knee, end int) float64 {
+	flat := p.readLoad[knee+1 : end]
+	flat = flat[:max(fewestOnFlat, firstAtLeast(p.slip[knee+1:end], p.slip[knee]+p.least, len(flat)))]
+	steps := floats.Span(make([]float64, len(flat)), 0, 1)
+	start, _ := stat.LinearRegression(steps, flat, nil, false)
+	return start
 }
 
 // cornerLoad fits a parabola to each side of a corner of x near sample at, joined at
