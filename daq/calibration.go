@@ -126,16 +126,29 @@ func (v *Converter) Extrapolate(raw float64) float64 {
 
 // ToSI replaces raw readings with their values in SI, or NaN.
 func (v *Converter) ToSI(raw []float64, quality []Quality) {
-	scale, offset, low, high := v.cal.Scale, v.cal.Offset, max(v.low, -math.MaxFloat64), min(v.high, math.MaxFloat64)
-	linear, zero, si := v.linear, v.zero, v.si
-	for i, r := range raw {
-		if value := r*scale + offset; linear && quality[i] == Good && value >= low && value <= high {
-			raw[i] = (value - zero) * si // Value's commonest case, without the call
-		} else {
-			value, _ = v.Value(r, quality[i])
+	for i := 0; i < len(raw); i++ {
+		if v.linear {
+			i += v.scaleWhileGood(raw[i:], quality[i:])
+		}
+		if i < len(raw) {
+			value, _ := v.Value(raw[i], quality[i])
 			raw[i] = value * v.si
 		}
 	}
+}
+
+// scaleWhileGood is ToSI for Value's commonest case, without the calls. It gives how many readings were of that case.
+func (v *Converter) scaleWhileGood(raw []float64, quality []Quality) int {
+	scale, offset, zero, si := v.cal.Scale, v.cal.Offset, v.zero, v.si
+	low, high := max(v.low, -math.MaxFloat64), min(v.high, math.MaxFloat64)
+	for i, q := range quality[:len(raw)] {
+		value := raw[i]*scale + offset
+		if q != Good || !(value >= low && value <= high) {
+			return i
+		}
+		raw[i] = (value - zero) * si
+	}
+	return len(raw)
 }
 
 func (v *Converter) curve(signal float64) (value float64, covered bool) {

@@ -2,7 +2,6 @@ package storage
 
 import (
 	"encoding/binary"
-	"errors"
 	"hash/crc32"
 	"math"
 	"slices"
@@ -12,24 +11,6 @@ import (
 
 // maxScans is the most that one block holds.
 const maxScans = 4096
-
-// Samples are consecutive scans of one stream, a column for each channel.
-type Samples struct {
-	Time    []int64 // ns from the run's start; zeros in a stream with no time
-	Raw     [][]float64
-	Quality [][]daq.Quality
-}
-
-func newSamples(channels int) Samples {
-	return Samples{Raw: make([][]float64, channels), Quality: make([][]daq.Quality, channels)}
-}
-
-func (s *Samples) truncate(n int) {
-	s.Time = s.Time[:n]
-	for c := range s.Raw {
-		s.Raw[c], s.Quality[c] = s.Raw[c][:min(n, len(s.Raw[c]))], s.Quality[c][:min(n, len(s.Quality[c]))]
-	}
-}
 
 // block is encoded scans, as a row of the blocks table.
 type block struct {
@@ -119,127 +100,4 @@ func encodeColumn(body []byte, raw []float64, quality []daq.Quality) ([]byte, by
 		body, last = binary.AppendVarint(body, n-last), n
 	}
 	return body, form | flags
-}
-
-var errDamaged = errors.New("the block is damaged")
-
-// decode appends a block's scans, for the wanted columns (all if nil). On an
-// error it appends nothing.
-func decode(b block, into *Samples, wanted []bool) error {
-	n := len(b.Data) - 4
-	if n < 2 || binary.LittleEndian.Uint32(b.Data[n:]) != checksum(b.Stream, b.Seq, b.Data[:n]) {
-		return errDamaged
-	}
-	before := len(into.Time)
-	if !decodeBody(b.Data[:n], into, wanted) {
-		into.truncate(before)
-		return errDamaged
-	}
-	return nil
-}
-
-func decodeBody(data []byte, into *Samples, wanted []bool) bool {
-	at, ok := 0, true
-	next := func() uint64 {
-		if at < len(data) && data[at] < 0x80 {
-			at++
-			return uint64(data[at-1])
-		}
-		v, n := binary.Uvarint(data[at:])
-		ok, at = ok && n > 0, at+max(0, n)
-		return v
-	}
-	scans, tick := next(), int64(next())
-	if scans == 0 || scans > maxScans {
-		return false
-	}
-	var last, step int64
-	for i := range scans {
-		change := unzigzag(next())
-		last += step + change
-		if i > 0 {
-			step += change
-		}
-		into.Time = append(into.Time, last*tick)
-	}
-	for c := range into.Raw {
-		header := next()
-		if !ok || header>>3 > uint64(len(data)-at) {
-			return false
-		}
-		if wanted == nil || wanted[c] {
-			ok = decodeColumn(data[at:at+int(header>>3)], byte(header&7), int(scans), &into.Raw[c], &into.Quality[c])
-		}
-		at += int(header >> 3)
-	}
-	return ok && at == len(data)
-}
-
-func unzigzag(u uint64) int64 { return int64(u>>1) ^ -int64(u&1) }
-
-func decodeColumn(data []byte, form byte, scans int, raws *[]float64, qualities *[]daq.Quality) bool {
-	start := len(*raws)
-	if start+scans > min(cap(*raws), cap(*qualities)) {
-		*raws, *qualities = slices.Grow(*raws, scans), slices.Grow(*qualities, scans)
-	}
-	*raws, *qualities = (*raws)[:start+scans], (*qualities)[:start+scans]
-	raw, quality := (*raws)[start:], (*qualities)[start:]
-	clear(quality)
-	at, mixed := 0, form&withQualities != 0
-	if mixed {
-		at = scans
-		if len(data) < scans {
-			return false
-		}
-		for i := range quality {
-			quality[i] = daq.Quality(data[i])
-		}
-	}
-	if form == asInteger {
-		return decodeCounts(data, raw)
-	}
-	form &^= withQualities
-	var n int64
-	for i := range raw {
-		if mixed && !quality[i].Answered() {
-			raw[i] = math.NaN()
-			continue
-		}
-		change, size := binary.Varint(data[at:])
-		if size <= 0 {
-			return false
-		}
-		n, at = n+change, at+size
-		switch form {
-		case asInteger:
-			raw[i] = float64(n)
-		case asFloat32:
-			raw[i] = float64(math.Float32frombits(uint32(n)))
-		default:
-			raw[i] = math.Float64frombits(uint64(n))
-		}
-	}
-	return at == len(data)
-}
-
-// decodeCounts is decodeColumn for a converter's counts that are all good, as most columns are.
-func decodeCounts(data []byte, raw []float64) bool {
-	var n int64
-	at := 0
-	for i := range raw {
-		// Most changes fit one or two bytes, and which is a toss-up: no branch decides it.
-		if at+1 < len(data) && data[at]&data[at+1] < 0x80 {
-			more := uint64(data[at] >> 7)
-			n += unzigzag(uint64(data[at]&0x7F) | uint64(data[at+1])<<7&-more)
-			at += 1 + int(more)
-		} else {
-			change, size := binary.Varint(data[at:])
-			if size <= 0 {
-				return false
-			}
-			n, at = n+change, at+size
-		}
-		raw[i] = float64(n)
-	}
-	return at == len(data)
 }

@@ -54,14 +54,27 @@ const shortestBreak = time.Second
 
 // Parts gives the runs of a test up to one of them, in order. Most tests have one.
 func (db *DB) Parts(last int64) ([]Part, error) {
-	var parts []Part
-	for id := last; len(parts) == 0 || id != 0; {
+	run, err := db.Run(last)
+	if err != nil {
+		return nil, fmt.Errorf("run %d: %w", last, err)
+	}
+	return db.PartsOf(run)
+}
+
+// PartsOf is Parts for a run that has been read already.
+func (db *DB) PartsOf(last Run) ([]Part, error) {
+	parts := []Part{{Run: last}}
+	for {
+		later := parts[len(parts)-1]
+		id := min(later.Continues, later.ID-1) // a damaged link must not make a circle
+		if id == 0 {
+			break
+		}
 		run, err := db.Run(id)
 		if err != nil {
 			return nil, fmt.Errorf("run %d: %w", id, err)
 		}
 		parts = append(parts, Part{Run: run})
-		id = min(run.Continues, id-1) // a damaged link must not make a circle
 	}
 	slices.Reverse(parts)
 	for i := 1; i < len(parts); i++ {

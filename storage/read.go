@@ -5,10 +5,7 @@ import (
 	"errors"
 	"iter"
 	"math"
-	"slices"
 	"time"
-
-	"github.com/sliprig/sliprig/daq"
 )
 
 // blocks yields a stream's blocks, with only their place and data filled in. It
@@ -20,11 +17,12 @@ func (db *DB) blocks(run int64, stream int, during ...Span) iter.Seq2[block, err
 		unsettled := math.MaxInt
 		_ = db.sql.QueryRow(`SELECT max(0, (SELECT max(seq) FROM blocks WHERE run_id = ?1 AND stream = ?2) - ?3)
 			FROM runs WHERE id = ?1 AND status = 'recording'`, run, stream, longestTail).Scan(&unsettled) // of any other run there are none
-		next, page := 0, 8
+		first, next, page := 0, 0, 8
 		for span := range max(1, len(during)) {
 			last := math.MaxInt
 			if len(during) > 0 {
-				next, last = max(next, db.seek(run, stream, during[span].From)), db.seek(run, stream, during[span].To+1)
+				first, last = db.seek(run, stream, first, during[span])
+				next = max(next, first)
 			}
 			for more := true; more; {
 				upTo, most := min(last, unsettled-1), page
@@ -62,17 +60,14 @@ func (db *DB) fetch(run int64, stream, first, last, most int) ([]block, error) {
 	}, "SELECT seq, data FROM blocks WHERE run_id = ? AND stream = ? AND seq BETWEEN ? AND ? ORDER BY seq LIMIT ?", run, stream, first, last, most)
 }
 
-// seek finds, by bisection within one query, the first block that reaches a time.
-func (db *DB) seek(run int64, stream int, at time.Duration) (seq int) {
-	// A failure leaves zero, and shows in the read that follows.
-	_ = db.sql.QueryRow(`WITH RECURSIVE halves(low, high) AS (
-			SELECT 0, coalesce(max(seq), 0) FROM blocks WHERE run_id = ?1 AND stream = ?2
-			UNION ALL
-			SELECT iif(last_ns < ?3, (low + high) / 2 + 1, low), iif(last_ns < ?3, high, (low + high) / 2)
-			FROM halves JOIN blocks ON blocks.rowid = (SELECT rowid FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq >= (low + high) / 2 ORDER BY seq LIMIT 1)
-			WHERE low < high)
-		SELECT max(low) FROM halves`, run, stream, int64(at)).Scan(&seq)
-	return seq
+// seek gives the first block that reaches a span's start and the first that passes its end, or
+// else the stream's last. It looks at the blocks from one on, but not at their data.
+func (db *DB) seek(run int64, stream, from int, span Span) (first, last int) {
+	// A failure leaves zeros, and shows in the read that follows.
+	_ = db.sql.QueryRow(`WITH own AS NOT MATERIALIZED (SELECT seq, last_ns FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq >= ?3)
+		SELECT coalesce((SELECT min(seq) FROM own WHERE last_ns >= ?4), max(seq)), coalesce((SELECT min(seq) FROM own WHERE last_ns > ?5), max(seq))
+		FROM own`, run, stream, from, int64(span.From), int64(span.To)).Scan(&first, &last)
+	return first, last
 }
 
 // blob takes a column's bytes from the driver, which has copied them already.
@@ -100,14 +95,18 @@ type Selection struct {
 func (db *DB) Read(run int64, layout Layout, stream int, pick Selection) iter.Seq2[*Samples, error] {
 	wanted, chunk, whole := pick.Columns, pick.Chunk, pick.During == nil
 	return func(yield func(*Samples, error) bool) {
-		s := newSamples(len(layout.Columns(stream)))
 		var blocks, perBlock int
 		if err := db.sql.QueryRow(`SELECT blocks, coalesce((SELECT scans FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq = s.blocks / 2), 0)
 			FROM streams s WHERE run_id = ?1 AND stream = ?2`, run, stream).Scan(&blocks, &perBlock); err != nil {
 			yield(nil, err)
 			return
 		}
-		if chunk == 0 && whole {
+		s := new(newSamples(len(layout.Columns(stream))))
+		switch {
+		case !whole: // most spans lie within two blocks
+			s.reserve(2*len(pick.During)*max(0, min(maxScans, perBlock)), wanted)
+		case chunk == 0:
+			s = spareSamples(len(s.Raw))
 			s.reserve(min(1<<20, max(0, blocks*perBlock/20*21)), wanted)
 		}
 		next, last := 0, int64(0)
@@ -115,7 +114,7 @@ func (db *DB) Read(run int64, layout Layout, stream int, pick Selection) iter.Se
 			if err == nil && b.Seq != next && whole {
 				s.damage(block{Scans: 1, First: last, Last: last}, wanted)
 			}
-			if err == nil && decode(b, &s, wanted) != nil {
+			if err == nil && decode(b, s, wanted) != nil {
 				b, err = db.describe(run, b)
 				s.damage(b, wanted)
 			}
@@ -149,24 +148,4 @@ func (db *DB) describe(run int64, b block) (block, error) {
 	}
 	b.Scans = max(1, min(maxScans, b.Scans))
 	return b, err
-}
-
-func (s *Samples) reserve(scans int, wanted []bool) {
-	s.Time = slices.Grow(s.Time, scans)
-	for c := range s.Raw {
-		if wanted == nil || wanted[c] {
-			s.Raw[c], s.Quality[c] = slices.Grow(s.Raw[c], scans), slices.Grow(s.Quality[c], scans)
-		}
-	}
-}
-
-func (s *Samples) damage(b block, wanted []bool) {
-	for i := range int64(b.Scans) {
-		s.Time = append(s.Time, b.First+(b.Last-b.First)/max(1, int64(b.Scans-1))*i)
-		for c := range s.Raw {
-			if wanted == nil || wanted[c] {
-				s.Raw[c], s.Quality[c] = append(s.Raw[c], math.NaN()), append(s.Quality[c], daq.Damaged)
-			}
-		}
-	}
 }

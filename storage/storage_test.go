@@ -66,6 +66,7 @@ func wantCount(t *testing.T, db *DB, run int64, n int) {
 
 func TestBlocksGiveBackEveryBit(t *testing.T) {
 	values := []*rapid.Generator[float64]{rapid.Float64(), rapid.Map(rapid.Int32(), func(n int32) float64 { return float64(n) }),
+		rapid.Map(rapid.IntRange(-35, 35), func(n int) float64 { return float64(n) }), // whose changes mostly fit a byte
 		rapid.Map(rapid.Float32(), func(f float32) float64 { return float64(f) }), rapid.SampledFrom([]float64{math.Inf(1), math.Copysign(0, -1), 1 << 60, 7})}
 	rapid.Check(t, func(t *rapid.T) {
 		in := newSamples(3)
@@ -277,6 +278,28 @@ func TestReadingOnlySomeSpans(t *testing.T) {
 	}
 	if len(got) != 800 || got[399] != 399 || got[400] != 4000 || got[799] != 7399 {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestReleasedSamplesLeaveNothingInTheNextRead(t *testing.T) {
+	db := fresh(t)
+	for _, scans := range []int{900, 40} {
+		r := must(db.begin(Run{Status: Recording}, pair, nil))
+		count(r, 0, scans)
+		check(t, r.Close(Completed, "", 0))
+	}
+	for range 20 { // the race detector drops some of what is released
+		for s, err := range db.Read(1, pair, 0, Selection{}) {
+			check(t, err)
+			s.Quality[1][7] = daq.Frozen
+			s.Release()
+		}
+		for s, err := range db.Read(2, pair, 0, Selection{Columns: []bool{false, true}}) {
+			check(t, err)
+			if len(s.Time) != 40 || len(s.Raw[0]) != 0 || s.Raw[1][39] != 39.0/8 || s.Quality[1][7] != daq.Good {
+				t.Fatalf("got %v", s)
+			}
+		}
 	}
 }
 

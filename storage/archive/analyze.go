@@ -48,7 +48,7 @@ func (a *Archive) Analyze(run int64, specimen *configs.Specimen, override Settin
 		m = &member{run: m.run, specimen: specimen, analysis: m.analysis}
 		m.run.Specimen = Stored(specimen)
 	}
-	fresh, err := a.analyse(s, m, override)
+	fresh, _, err := a.analyse(s, m, override)
 	if fresh.Result != nil {
 		if m.analysis.Result == nil || storage.Fingerprint(fresh.Result) != storage.Fingerprint(m.analysis.Result) {
 			m.run.SignedBy, m.run.SignedAt = "", time.Time{}
@@ -73,18 +73,18 @@ func (a *Archive) settings(m *member, override SettingsOverride) (analysis.Setti
 	return settings, err
 }
 
-// analyse works a run's results out from its samples. It has no predictions yet.
-func (a *Archive) analyse(s *snapshot, m *member, override SettingsOverride) (storage.Analysis, error) {
+// analyse works a run's results out from its samples. It has no predictions yet, and its Curve lies in the channels.
+func (a *Archive) analyse(s *snapshot, m *member, override SettingsOverride) (storage.Analysis, *Channels, error) {
 	run := m.run
 	if !m.analysable() {
-		return storage.Analysis{}, nil
+		return storage.Analysis{}, nil, nil
 	}
 	if m.mistake != nil {
-		return storage.Analysis{}, m.mistake
+		return storage.Analysis{}, nil, m.mistake
 	}
 	settings, err := a.settings(m, override)
 	if err != nil {
-		return storage.Analysis{}, err
+		return storage.Analysis{}, nil, err
 	}
 	work := a.analyseWhole
 	if m.specimen.Creeps() {
@@ -92,28 +92,36 @@ func (a *Archive) analyse(s *snapshot, m *member, override SettingsOverride) (st
 	}
 	result, data, err := work(m, s.lots[run.Simulated], settings)
 	if err != nil {
-		return storage.Analysis{}, fmt.Errorf("run %d: %w", run.ID, err)
+		return storage.Analysis{}, nil, fmt.Errorf("run %d: %w", run.ID, err)
 	}
 	ofFile, err := a.fileWarnings(run)
 	if err != nil {
-		return storage.Analysis{}, fmt.Errorf("run %d: %w", run.ID, err)
+		return storage.Analysis{}, nil, fmt.Errorf("run %d: %w", run.ID, err)
 	}
 	result.Warnings = slices.Concat(result.Warnings, ofFile, data.warnings(), breakWarning(data.from.parts))
 	if slices.ContainsFunc(data.from.parts, stoppedForItsCells) {
 		doubtLoad(m, result, settings, s.lots[run.Simulated])
 	}
-	return storage.Analysis{Run: run.ID, Created: time.Now(), Version: analysis.Version, Software: a.Software, Settings: settings, Result: result}, nil
+	return storage.Analysis{Run: run.ID, Created: time.Now(), Version: analysis.Version, Software: a.Software, Settings: settings, Result: result}, data, nil
 }
 
 func (a *Archive) analyseWhole(m *member, lots map[string]analysis.Pretension, settings analysis.Settings) (*analysis.Result, *Channels, error) {
 	curve := m.run.Roles
 	curve.Bolts, curve.Bending = nil, nil
-	data, err := a.read(m.run.ID, curve.Analysed())
+	parts, err := a.db.PartsOf(m.run)
+	if err != nil {
+		return nil, nil, err
+	}
+	stored, err := a.sourceOf(parts)
+	if err != nil {
+		return nil, nil, err
+	}
+	data, err := stored.readPieces(curve.Analysed(), storage.Selection{}, nil)
 	if err != nil {
 		return nil, nil, err
 	}
 	result := analysis.AnalyzeInPlace(data.Record(curve), &m.specimen.Specimen, lots, settings)
-	return result, data, data.from.monitor(m, result, data.Series[curve.Load[0]].Time)
+	return result, data, stored.monitor(m, result, data.Series[curve.Load[0]].Time)
 }
 
 // analyseCreep holds only a piece of the record at a time.

@@ -203,3 +203,17 @@ func TestOpenNeverCreatesADatabase(t *testing.T) {
 		}
 	}
 }
+
+func TestReprocessingLeavesCurvesThatWereGivenOutAlone(t *testing.T) {
+	l := newLab(t)
+	l.test("A", 40)
+	other := l.store("import", "{id: B}", daq.Roles{Load: []string{"slip"}, Slip: []string{"load"}})
+	curve := Must(l.Analyze(1, nil, archive.SettingsOverride{})).Analysis.Result.Curve
+	for range 20 {
+		Must(l.Reprocess([]int64{other, 1}, archive.SettingsOverride{}))
+		Must(l.Channels(other))
+	}
+	Near(t, "slip", curve.Slip[5], 0.2*analysis.Inch, 1e-9)
+	Near(t, "load", curve.Load[3], 160*analysis.Kip, 1e-9)
+	l.agree(1, 40, false)
+}

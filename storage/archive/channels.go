@@ -19,6 +19,15 @@ type Channels struct {
 	Damaged bool // some stored samples fail their checksum, and are gaps
 
 	from *source
+	read []*storage.Samples // whose columns the Series are
+}
+
+// release gives the channels' memory to later reads. Nothing may use their values again.
+func (c *Channels) release() {
+	for _, samples := range c.read {
+		samples.Release()
+	}
+	c.Series, c.read = nil, nil
 }
 
 // Channels gives the named channels of a run, or with no names all, derived ones included.
@@ -96,6 +105,8 @@ func (s *source) readPieces(names []string, pick storage.Selection, visit func(*
 			}
 			if visit != nil {
 				times = times[:0]
+			} else {
+				out.read = append(out.read, samples)
 			}
 			times = out.add(stream, samples, pick.Columns, times)
 			pass()

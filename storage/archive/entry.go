@@ -62,7 +62,7 @@ func (a *Archive) member(id int64) (*member, error) {
 	}
 	m := s.member(run.ID)
 	if m.analysis.Result == nil {
-		m.analysis, err = a.analyse(s, m, SettingsOverride{})
+		m.analysis, _, err = a.analyse(s, m, SettingsOverride{})
 	}
 	return m, err
 }

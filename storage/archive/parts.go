@@ -77,7 +77,11 @@ func (a *Archive) source(run int64) (*source, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &source{db: a.db, parts: parts}
+	return a.sourceOf(parts)
+}
+
+func (a *Archive) sourceOf(parts []storage.Part) (s *source, err error) {
+	s = &source{db: a.db, parts: parts}
 	frozen := map[string][]storage.Span{}
 	for _, p := range parts {
 		s.layout, err = a.db.Layout(p.ID)

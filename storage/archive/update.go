@@ -164,10 +164,11 @@ func (a *Archive) reanalyse(s *snapshot, m *member, override SettingsOverride) (
 			err = fmt.Errorf("run %d: internal error: %v", m.run.ID, r)
 		}
 	}()
-	fresh, err := a.analyse(s, m, override)
+	fresh, data, err := a.analyse(s, m, override)
 	if fresh.Result != nil {
 		fresh.Result.Curve = analysis.Curve{} // or every run's samples would be in memory at once
 		m.analysis = fresh
+		data.release()
 	}
 	return err
 }
