@@ -9,10 +9,10 @@ const (
 	calmBefore     = 3   // times its length, over which the signal takes no such step
 )
 
-// findBursts mends each few samples that step off the signal's path by over least, and step back onto it.
-func (s spikes) findBursts(x []float64, least float64, jumps func(i int) bool) {
+// findBursts mends each few samples, from first on, that step off the signal's path by over least, and step back onto it.
+func (s spikes) findBursts(x []float64, first int, least float64, jumps func(i int) bool) {
 	longest := min(longestBurst, len(x)/burstsInRecord)
-	for from := 1; from < len(x); from++ {
+	for from := nextStep(x, first, least); from < len(x); from = nextStep(x, from+1, least) {
 		step := x[from] - x[from-1]
 		if !(math.Abs(step) > least) || math.Abs(step) < spikeOverStep*recentStep(x, from-1, 1) {
 			continue

@@ -1,9 +1,6 @@
 package analysis
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // cellFault is a sign that the load cells do not give the specimen's load, from some row on.
 type cellFault struct {
@@ -19,13 +16,13 @@ type cellCheck struct {
 
 // add looks at one more cell, beside the sum of those before it. For the first, that is nil.
 func (c *cellCheck) add(cell, others []float64) {
-	extreme := lastingExtreme(cell)
-	size := math.Abs(extreme)
+	top := lastingExtreme(cell)
+	size := math.Abs(top.value)
 	if others == nil {
 		c.least = size
 	}
 	c.least, c.most = min(c.least, size), max(c.most, size)
-	faults := []*cellFault{clipping(cell, extreme)}
+	faults := []*cellFault{clipping(cell, top)}
 	if others != nil {
 		faults = append(faults, disagreement(cell, others, c.most))
 	}
@@ -37,21 +34,21 @@ func (c *cellCheck) add(cell, others []float64) {
 }
 
 // clipping finds where a cell stands at its extreme without the noise that it had on the way there.
-func clipping(cell []float64, extreme float64) *cellFault {
+func clipping(cell []float64, top extreme) *cellFault {
 	const (
 		still     = 20  // samples in a row, which noise of two steps never leaves equal
 		noiseOver = 100 // samples before it first comes there, enough to show the finest step
 	)
-	first := slices.Index(cell, extreme)
-	for i, from := first, first; i >= 0 && i < len(cell); i++ {
-		if cell[i] != extreme {
+	first := top.at
+	for i, from := first, first; i < len(cell); i++ {
+		if cell[i] != top.value {
 			from = i + 1
 		}
 		if i+1-from < still {
 			continue
 		}
 		before := cell[max(0, first-noiseOver):first]
-		if len(before) < still || !(noise(before) > 2*finestBend(before, negligible*math.Abs(extreme))) {
+		if len(before) < still || !(noise(before) > 2*finestBend(before, negligible*math.Abs(top.value))) {
 			return nil
 		}
 		return &cellFault{"load_clipped", "a load cell stands at its highest reading, without its noise,", "the true load may be higher, so check its range", first}
@@ -86,11 +83,11 @@ func disagreement(cell, others []float64, largest float64) *cellFault {
 	for i := 1; i < len(cell); i++ {
 		own, theirs := math.Abs(cell[i]), math.Abs(others[i])
 		// A load counts as carried only if the sample before bears it out.
-		if own > mostOwn && math.Abs(cell[i-1]) > kept*own {
-			mostOwn = own
+		if math.Abs(cell[i-1]) > kept*own {
+			mostOwn = max(mostOwn, own)
 		}
-		if theirs > mostTheirs && math.Abs(others[i-1]) > kept*theirs {
-			mostTheirs = theirs
+		if math.Abs(others[i-1]) > kept*theirs {
+			mostTheirs = max(mostTheirs, theirs)
 		}
 		opposed, apart = opposed+1, apart+1
 		if !(cell[i]*others[i] < 0 && own > floor && theirs > floor) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // totalLoad is the sum of the load cells, on whose times all other channels are placed.
@@ -32,12 +34,10 @@ func sumLoad(cells []Series, inPlace bool) (*totalLoad, bool) {
 	for _, cell := range cells[1:] {
 		values, found := cell.Values, spikes{}
 		if !sameClock(cell, cells[0]) || len(values) != len(l.Values) {
-			values, found = onClock(cell, cells[0], leastLoadSpike*math.Abs(lastingExtreme(cell.Values)))
+			values, found = onClock(cell, cells[0], leastLoadSpike*math.Abs(lastingExtreme(cell.Values).value))
 		}
 		l.cells.add(values, l.Values)
-		for i, v := range values {
-			l.Values[i] += v
-		}
+		floats.Add(l.Values, values)
 		for row, off := range found {
 			l.spikes[row] += off
 		}
@@ -45,9 +45,9 @@ func sumLoad(cells []Series, inPlace bool) (*totalLoad, bool) {
 	if math.IsNaN(firstRead(l.Values)) {
 		return nil, false
 	}
-	extreme := lastingExtreme(l.Values)
-	l.sigma, l.size = noise(l.Values), math.Abs(extreme)
-	if l.findReversal(math.Copysign(1, extreme)) < 0 {
+	far := lastingExtreme(l.Values).value
+	l.sigma, l.size = noise(l.Values), math.Abs(far)
+	if l.findReversal(math.Copysign(1, far)) < 0 {
 		negate(l.Values)
 		l.spikes.negate()
 		l.negated = true
@@ -58,17 +58,20 @@ func sumLoad(cells []Series, inPlace bool) (*totalLoad, bool) {
 
 // lastingExtreme is the value of greatest magnitude that a neighbour bears out,
 // since a spike must not turn the sign.
-func lastingExtreme(x []float64) (extreme float64) {
+func lastingExtreme(x []float64) (found extreme) {
 	const borneOut = 0.2 // of the value, as a slow logger's last sample before it may be
+	lasts := func(i int) bool {
+		return len(x) < tooFewForSpikes || i > 0 && x[i-1]/x[i] > borneOut || i+1 < len(x) && x[i+1]/x[i] > borneOut
+	}
+	if far := farthest(x); far.value == 0 || lasts(far.at) { // nearly always
+		return far
+	}
 	for i, v := range x {
-		if !(math.Abs(v) > math.Abs(extreme)) {
-			continue
-		}
-		if len(x) < tooFewForSpikes || i > 0 && x[i-1]/v > borneOut || i+1 < len(x) && x[i+1]/v > borneOut {
-			extreme = v
+		if math.Abs(v) > math.Abs(found.value) && lasts(i) {
+			found = extreme{v, i}
 		}
 	}
-	return extreme
+	return found
 }
 
 const (
@@ -86,6 +89,9 @@ const (
 func (l *totalLoad) findReversal(main float64) (sign float64) {
 	x := l.Values
 	l.firstLoading = len(x)
+	if back := -main * extremeOf(x, -main).value; back <= leastReversal*l.size { // most records never go the other way
+		return main
+	}
 	hum := min(reversalSDs*lastingNoise(x, l.sigma).sd, mostHum*l.size)
 	rows := reversalRows
 	if len(x) < tooFewForSpikes {
@@ -142,12 +148,8 @@ func (l *totalLoad) where(row int) string {
 func (l *totalLoad) highestRow() int { return l.farthestRow(1) }
 
 func (l *totalLoad) farthestRow(sign float64) int {
-	least, most := extremes(l.Values)
-	if sign < 0 {
-		most = least
-	}
-	top := slices.Index(l.Values, most)
-	if _, spike := l.spikes[top]; top >= 0 && !spike { // nearly always
+	top := extremeOf(l.Values, sign).at
+	if _, spike := l.spikes[top]; top < len(l.Values) && !spike { // nearly always
 		return top
 	}
 	top = -1

@@ -93,8 +93,7 @@ func eachRepeat(x []float64, found func(from, to int)) {
 			return
 		}
 		if span == 0 {
-			least, most := extremes(x)
-			span = most - least
+			span = greatest(x) - smallest(x)
 		}
 		large := math.Abs(x[to]-x[from]) > largeStep*span
 		alike, seen, shortest := 0, 0, len(x)

@@ -27,7 +27,10 @@ func (s spikes) negate() {
 func (s spikes) find(x []float64, sigma, least float64, jumps func(i int) bool) {
 	at := func(i int) float64 { return x[max(0, min(len(x)-1, i))] }
 	least = max(least, beyondNoise*sigma)
-	for i := 1; i+1 < len(x); i++ {
+	// Only a sample with such a step into it or out of it can be either.
+	next := func(i int) int { return max(i, nextStep(x, i, least)-1) }
+	first := next(1)
+	for i := first; i+1 < len(x); i = next(i + 1) {
 		mid := (x[i-1] + x[i+1]) / 2
 		off := math.Abs(x[i] - mid)
 		if !(off > least) || (x[i]-x[i-1])*(x[i]-x[i+1]) <= 0 {
@@ -49,7 +52,7 @@ func (s spikes) find(x []float64, sigma, least float64, jumps func(i int) bool) 
 			s.mend(x, i, mid)
 		}
 	}
-	s.findBursts(x, least, jumps)
+	s.findBursts(x, first, least, jumps)
 }
 
 // raggednessAbout is how far the samples near i usually lie from the mean of their neighbours.
@@ -101,7 +104,8 @@ func (l *totalLoad) despike(slip []float64, limit float64) {
 
 	// The last sample, or the last before the joint lets go, has no path to return to.
 	// It is a spike if the load shoots up there and the slip does not follow.
-	for i := leapMemory + 2; i < len(slip); i++ {
+	least := max(beyondNoise*l.sigma, leastLoadSpike*l.size)
+	for i := nextStep(x, leapMemory+2, least); i < len(slip); i = nextStep(x, i+1, least) {
 		if !l.shootsUp(i) {
 			continue
 		}

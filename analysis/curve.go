@@ -32,7 +32,7 @@ const (
 func (r *Result) newCurve(load *totalLoad, slip fusedSlip) *curve {
 	r.reportSpikes(load, slip)
 	c := &curve{Curve: Curve{Time: load.Time, Load: load.Values, Slip: slip.values}, loadNoise: load.sigma, loadSpikes: load.spikes, cellFault: load.cells.fault}
-	if slices.ContainsFunc(c.Load, math.IsNaN) || slices.ContainsFunc(c.Slip, math.IsNaN) {
+	if hasGap(c.Load) || hasGap(c.Slip) {
 		usable := make([]int32, 0, len(c.Slip))
 		for i := range c.Slip {
 			if !math.IsNaN(c.Slip[i] + c.Load[i]) {
@@ -44,10 +44,7 @@ func (r *Result) newCurve(load *totalLoad, slip fusedSlip) *curve {
 	if len(c.Slip) < 2 {
 		return nil
 	}
-	c.AfterGap = make([]bool, len(c.Load))
-	for i := 1; i < len(c.Load); i++ {
-		c.AfterGap[i] = c.rowsLost(i) > 0 || c.pausesBefore(i)
-	}
+	c.markGaps()
 	if step, _ := quantum(c.Slip); step > 0 && onGrid(c.Slip, step) {
 		c.slipStep = step
 	}
@@ -67,15 +64,22 @@ func (r *Result) newCurve(load *totalLoad, slip fusedSlip) *curve {
 
 // measureSlipNoise leaves out the second half of the travel, where coarser gauges may take over.
 func (c *curve) measureSlipNoise() {
-	c.slipNoise = noise(c.Slip[:firstAtLeast(c.Slip, farthest(c.Slip)/2, len(c.Slip)-1)+1])
+	c.slipNoise = noise(c.Slip[:firstAtLeast(c.Slip, farthest(c.Slip).value/2, len(c.Slip)-1)+1])
 }
 
-func (c *curve) pausesBefore(i int) bool {
-	if c.Time == nil || i < pauseMemory {
-		return false
+// markGaps finds the samples that follow lost rows, or a pause in the clock.
+func (c *curve) markGaps() {
+	c.AfterGap = make([]bool, len(c.Load))
+	for i := 1; i < len(c.rows); i++ {
+		c.AfterGap[i] = c.rowsLost(i) > 0
 	}
-	step := c.Time[i] - c.Time[i-1]
-	return step > pauseRatio*(c.Time[i-1]-c.Time[i-2]) && step > pauseRatio*recentStep(c.Time, i-1, pauseMemory)
+	t := c.Time
+	for i := pauseMemory; i < min(len(t), len(c.Load)); i++ {
+		step := t[i] - t[i-1]
+		if step > pauseRatio*(t[i-1]-t[i-2]) && step > pauseRatio*recentStep(t, i-1, pauseMemory) {
+			c.AfterGap[i] = true
+		}
+	}
 }
 
 // only gives the curve with some of its samples.

@@ -95,10 +95,10 @@ func (r *reading) suspicion() string {
 	}
 	next := int(r.samples[min(r.at+1, len(r.samples)-1)])
 	fault := r.curve.cellFault
-	switch lowest, _ := extremes(r.readLoad[:r.at+1]); {
+	switch {
 	case fault != nil && r.curve.rowOf(next)+nearby >= fault.row:
 		return "a load cell is at fault"
-	case lowest > (1-leastRise)*r.slipLoad.load:
+	case smallest(r.readLoad[:r.at+1]) > (1-leastRise)*r.slipLoad.load:
 		return "the load's zero is wrong, since the record starts with most of that load"
 	}
 	return ""

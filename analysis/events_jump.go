@@ -40,7 +40,7 @@ func (p *path) jumpAt(load, slip []float64, i int) bool {
 // slipEvents lists the jumps of the whole first loading, from a load of floor up.
 func (p *path) slipEvents(floor float64) (events []SlipEvent) {
 	c := p.curve
-	for i := 1; i < c.firstLoading && len(events) < maxSlipEvents; i++ {
+	for i := nextStep(c.Slip, 1, p.least); i < c.firstLoading && len(events) < maxSlipEvents; i = nextStep(c.Slip, i+1, p.least) {
 		wentOnUnseen := c.AfterGap[i] && c.Load[i] > (1-p.peakFall)*c.Load[i-1]
 		if c.Load[i-1] < floor || wentOnUnseen || !p.jumpAt(c.Load, c.Slip, i) {
 			continue

@@ -1,9 +1,6 @@
 package analysis
 
-import (
-	"math"
-	"sort"
-)
+import "math"
 
 const (
 	significant = 5 // standard errors, for a difference that is looked for at every point
@@ -94,6 +91,7 @@ func (p *path) raggedness(i int, stiffness float64) float64 {
 // slopes gives the slope of load on slip over any span of slip.
 type slopes struct {
 	slip, load []float64 // slip never goes back
+	start, end int       // of the last span, since the next is seldom far from it
 	sigma      float64
 	sums       [][4]float64 // running totals of s, y, s², sy; nil for a curve with no noise to speak of
 }
@@ -118,7 +116,8 @@ func (s *slopes) over(from, to float64) (slope, standardError float64) {
 		fewestFitted = 6   // fewer do no better than the two ends
 		endsSD       = 1.2 // of the difference of two loads that are each interpolated
 	)
-	i, j := firstFrom(s.slip, from), firstFrom(s.slip, to)
+	s.start, s.end = firstFrom(s.slip, from, s.start), firstFrom(s.slip, to, s.end)
+	i, j := s.start, s.end
 	if n := float64(j - i); s.sums != nil && n >= fewestFitted {
 		a, b := s.sums[i], s.sums[j]
 		x, y := b[0]-a[0], b[1]-a[1]
@@ -131,9 +130,4 @@ func (s *slopes) over(from, to float64) (slope, standardError float64) {
 		return between(s.slip[k-1], s.load[k-1], s.slip[k], s.load[k], slip)
 	}
 	return (at(j, to) - at(i, from)) / (to - from), endsSD * s.sigma / (to - from)
-}
-
-// firstFrom is slices.BinarySearch for values with no NaN, which that spends half of its time on.
-func firstFrom(sorted []float64, level float64) int {
-	return sort.Search(len(sorted), func(i int) bool { return sorted[i] >= level })
 }

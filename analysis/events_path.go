@@ -66,11 +66,12 @@ func (c *curve) newPath(rules rules) *path {
 	if int(p.samples[n-1]) >= n { // some were cut out
 		p.readLoad, p.readSlip = pick(c.Load, p.samples), pick(c.Slip, p.samples)
 	}
-	for i := 1; i < len(p.samples); i++ {
+	for i := nextStep(p.readSlip, 1, p.least); i < n; i = nextStep(p.readSlip, i+1, p.least) {
 		if p.jumpAt(p.readLoad, p.readSlip, i) {
 			p.jumps = append(p.jumps, i)
 		}
 	}
+	p.findBreaks()
 	p.smooth()
 	return p
 }
@@ -132,18 +133,13 @@ func (p *path) loadingSamples() []int32 {
 }
 
 func (p *path) smooth() {
-	p.scatter, p.breaks = p.loadNoise.sd, []int{0}
+	p.scatter = p.loadNoise.sd
 	before := firstAtLeast(p.readSlip, p.limit, len(p.samples))
 	goal := loadGoal * greatest(p.readLoad[:max(1, before)])
 	p.smoothed = before >= fewestToSmooth
 	if p.smoothed {
 		averaged := 1 + float64(before/p.loadNoise.span)/fewestToSmooth
 		p.scatter = min(p.scatter, max(goal, p.scatter/math.Sqrt(averaged)))
-	}
-	for i := 1; i <= len(p.samples); i++ {
-		if i == len(p.samples) || p.breaksAt(i) {
-			p.breaks = append(p.breaks, i)
-		}
 	}
 	p.load = p.smoothStretches(p.readLoad, p.loadNoise.asWhite(), goal)
 	p.slip = p.smoothStretches(p.readSlip, p.slipNoise.asWhite(), slipGoal*p.limit)
@@ -164,10 +160,23 @@ func (p *path) smoothStretches(x []float64, sigma, goal float64) []float64 {
 	return out
 }
 
-// breaksAt reports whether a cut, a gap of more than one row or a jump comes just before point i.
+// findBreaks ends a stretch at each jump, cut, and gap of more than one row.
+func (p *path) findBreaks() {
+	c := p.curve
+	p.breaks = append([]int{0, len(p.samples)}, p.jumps...)
+	for i := 1; i < len(p.samples); i++ {
+		if sample := int(p.samples[i]); p.cutBefore(i) || c.AfterGap[sample] && c.rowsLost(sample) != 1 {
+			p.breaks = append(p.breaks, i)
+		}
+	}
+	slices.Sort(p.breaks)
+	p.breaks = slices.Compact(p.breaks)
+}
+
+// breaksAt reports whether a stretch starts at point i.
 func (p *path) breaksAt(i int) bool {
-	sample := int(p.samples[i])
-	return p.cutBefore(i) || p.curve.AfterGap[sample] && p.curve.rowsLost(sample) != 1 || p.jumpsTo(i)
+	_, found := slices.BinarySearch(p.breaks, i)
+	return found
 }
 
 func (p *path) cutBefore(i int) bool { return p.samples[i] != p.samples[i-1]+1 }

@@ -24,7 +24,7 @@ func (r *Result) fuseSlip(load *totalLoad, fineSeries, coarseSeries []Series, li
 	fine, coarse := r.prepare(load, fineSeries, limit), r.prepare(load, coarseSeries, limit)
 	r.screen(load, fine, coarse, limit)
 	slip := meanOf(fine)
-	unbroken := len(slip) > 2 && !slices.ContainsFunc(slip[1:len(slip)-1], math.IsNaN)
+	unbroken := len(slip) > 2 && !hasGap(slip[1:len(slip)-1])
 	if len(coarse) == 0 || unbroken {
 		return fusedSlip{slip, spikesOf(fine)}
 	}

@@ -78,6 +78,9 @@ const underLoad = 0.05
 // surelyForwards is how many limits of travel settle a gauge's direction. Bedding in takes none so far back.
 const surelyForwards = 3
 
+// directionSamples is as many samples as a gauge's direction needs. A slower logger would give no more.
+const directionSamples = 4096
+
 // orient turns the gauge so that the way in which it goes farthest under the first
 // loading is positive. No step counts for more than the limit, since a gauge that
 // falls off goes far in one.
@@ -85,20 +88,19 @@ func (g *gauge) orient(load *totalLoad, limit float64) {
 	loads := load.Values[:load.firstLoading]
 	floor := underLoad * min(load.size, load.firstPeak)
 	travel, far, last := 0.0, 0.0, firstRead(g.x)
-	for i, v := range g.x[:len(loads)] {
-		if math.IsNaN(v) || !(loads[i] >= floor) {
+	stride := 1 + len(loads)/directionSamples
+	for i := 0; i < len(loads) && math.Abs(far) <= surelyForwards*limit; {
+		if math.IsNaN(g.x[i]) || !(loads[i] >= floor) {
+			i++
 			continue
 		}
-		travel += clamped(v-last, -limit, limit)
-		last = v
+		travel += clamped(g.x[i]-last, -limit, limit)
 		if math.Abs(travel) > math.Abs(far) {
 			far = travel
 		}
-		if math.Abs(far) > surelyForwards*limit {
-			break
-		}
+		last, i = g.x[i], i+stride
 	}
-	if far < 0 || far == 0 && farthest(g.x) < 0 {
+	if far < 0 || far == 0 && farthest(g.x).value < 0 {
 		negate(g.x)
 		g.spikes.negate()
 	}

@@ -110,10 +110,9 @@ func (g *gauge) moves(from, to int, by float64) bool {
 // fallsOff finds where the gauge alone takes a large step, over one sample or a few.
 func (g *gauge) fallsOff(peers []*gauge, limit float64) int {
 	threshold, n := g.threshold(limit), len(g.x)
-	for i := 1; i < n; i++ {
-		if i >= slideRows && math.Abs(g.x[i]-g.x[i-1])+math.Abs(g.x[i]-g.x[i-slideRows]) <= threshold { // nearly always
-			continue
-		}
+	// A slide has at least one step of its mean size.
+	next := func(i int) int { return max(i, nextStep(g.x, max(1, i+1-slideRows), threshold/slideRows)) }
+	for i := next(1); i < n; i = next(i + 1) {
 		for _, lag := range [2]int{1, slideRows} {
 			from := max(0, i-lag)
 			step := math.Abs(g.x[i] - g.x[from])
@@ -141,11 +140,11 @@ func (g *gauge) fallsOff(peers []*gauge, limit float64) int {
 // stills lists the stretches over which the gauge stands still while the joint
 // moves: by half its peers, or by any other gauge if it is at the end of its travel.
 func (g *gauge) stills(peers, backups []*gauge, limit float64) (found [][2]int) {
-	band, top := max(stillSDs*g.sigma, stillShare*limit), farthest(g.x)
+	band, top := max(stillSDs*g.sigma, stillShare*limit), farthest(g.x).value
 	for from := 0; from < len(g.x); {
-		to, level := from+1, g.x[from]
-		for !math.IsNaN(level) && to < len(g.x) && !(math.Abs(g.x[to]-level) > band) {
-			to++
+		to := from + 1
+		if level := g.x[from]; !math.IsNaN(level) {
+			to += firstOutside(g.x[to:], level, band)
 		}
 		if to-from >= 2 {
 			moving, read := 0, 0
@@ -190,7 +189,11 @@ func (r *Result) compare(gauges []*gauge, limit float64) {
 		return
 	}
 	values := make([]float64, len(gauges))
-	for i := range gauges[0].x {
+	first := len(gauges[0].x)
+	for _, g := range gauges {
+		first = firstAtLeast(g.x[:first], limit, first)
+	}
+	for i := first; i < len(gauges[0].x); i++ {
 		past, read := 0, 0
 		for k, g := range gauges {
 			values[k] = g.x[i]

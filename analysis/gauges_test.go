@@ -182,3 +182,24 @@ func TestAnalyzeLeavesItsRecordAndInPlaceGivesTheSame(t *testing.T) {
 		}
 	}
 }
+
+func TestALongRecordsGaugeIsTurnedWhicheverRowsItMisses(t *testing.T) {
+	d := shapes["gradual"](rand.New(rand.NewPCG(1, 1)), 150, 2000)
+	for phase := range 2 {
+		x := slices.Clone(d.slip)
+		fill(x[len(x)-10:], -0.19) // it is taken off under load, and that is its farthest reading
+		for i := 2 + phase; i < len(x); i += 2 {
+			x[i] = math.NaN()
+		}
+		record := d.record()
+		record.Slip = []analysis.Series{scaled("ac", x, -inch, 0)}
+		near(t, "slip load", analyze(record, nil).Values[analysis.SlipLoad].Value, d.want*kip, 0.005)
+	}
+}
+
+func TestAStiffnessIsNeverNegative(t *testing.T) {
+	d := &drawn{load: []float64{10, 0, 10, 0, 0, 0}, slip: []float64{0, 0.002, 0.0026, 0.28, 0.29, 0.3}}
+	if q := analyze(d.record(), nil).Values[analysis.InitialStiffness]; q.Value < 0 {
+		t.Errorf("got %v", q)
+	}
+}

@@ -6,9 +6,11 @@ const samePeak = 0.999
 // peak gives the highest recorded load that is no spike, and returns its row.
 func (r *Result) peak(load *totalLoad, c *curve) int {
 	row := load.highestRow()
-	if back := load.farthestRow(-1); load.reverses() && load.negated && -load.Values[back] > load.Values[row] {
-		r.Values[PeakLoad] = Force(-load.Values[back]) // the record's own highest, though it lies on the other side
-		return back
+	if load.reverses() && load.negated {
+		if back := load.farthestRow(-1); -load.Values[back] > load.Values[row] {
+			r.Values[PeakLoad] = Force(-load.Values[back]) // the record's own highest, though it lies on the other side
+			return back
+		}
 	}
 	r.Values[PeakLoad] = Force(load.Values[row])
 	if c == nil {

@@ -5,56 +5,6 @@ import (
 	"slices"
 )
 
-// firstAtLeast gives the index of the first value that reaches a level.
-func firstAtLeast(values []float64, level float64, otherwise int) int {
-	for i, v := range values {
-		if v >= level {
-			return i
-		}
-	}
-	return otherwise
-}
-
-// The searches for extremes compare integers, which takes no branch. On a noisy curve that
-// rises, a branch goes either way by chance, and min and max must mind NaN; both are thrice as slow.
-
-// order gives an integer that sorts as a number does, and is its own inverse. NaN sorts beyond the infinities.
-func order(bits int64) int64 { return bits ^ bits>>63&math.MaxInt64 }
-
-// extremes gives the least and the greatest value that is not NaN. With none, it gives +Inf and -Inf.
-func extremes(x []float64) (least, most float64) {
-	bottom, top := order(int64(math.Float64bits(math.Inf(-1)))), order(int64(math.Float64bits(math.Inf(1))))
-	low, high := top, bottom
-	for _, v := range x {
-		if k := order(int64(math.Float64bits(v))); !math.IsNaN(v) {
-			low, high = min(low, k), max(high, k)
-		}
-	}
-	return math.Float64frombits(uint64(order(low))), math.Float64frombits(uint64(order(high)))
-}
-
-func greatest(x []float64) float64 {
-	_, most := extremes(x)
-	return most
-}
-
-// highest gives the index of the first highest value that is not NaN.
-func highest(x []float64) int {
-	return firstAtLeast(x, greatest(x), max(0, len(x)-1))
-}
-
-// farthest is the value of greatest magnitude, or of two the first.
-func farthest(x []float64) float64 {
-	least, most := extremes(x)
-	switch {
-	case least > most:
-		return 0
-	case most > -least || most == -least && slices.Index(x, most) < slices.Index(x, least):
-		return most
-	}
-	return least
-}
-
 // firstRead is the first value that is not NaN, or NaN.
 func firstRead(x []float64) float64 {
 	for _, v := range x {
@@ -75,31 +25,35 @@ func median(x []float64) float64 {
 	return (x[len(x)/2] + x[(len(x)-1)/2]) / 2
 }
 
-// ranked gives the value that sorting would put at index k, and moves the lesser ones before it
-// (Hoare's selection). x has no NaN.
+// ranked gives the value that sorting would put at index k, and moves the lesser ones before it. x has no NaN.
 func ranked(x []float64, k int) float64 {
-	for low, high := 0, len(x)-1; low < high; {
-		pivot, i, j := x[k], low, high
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for x[j] > pivot {
-				j--
-			}
-			if i <= j {
-				x[i], x[j] = x[j], x[i]
-				i, j = i+1, j-1
-			}
+	for {
+		pivot := x[k]
+		below := moveBelow(x, pivot)
+		if k < below {
+			x = x[:below]
+			continue
 		}
-		if j < k {
-			low = i
+		upTo := below + moveBelow(x[below:], math.Nextafter(pivot, math.Inf(1)))
+		if k < upTo || upTo == below { // or the pivot is infinite
+			return pivot
 		}
-		if k < i {
-			high = j
-		}
+		x, k = x[upTo:], k-upTo
 	}
-	return x[k]
+}
+
+// moveBelow moves the values under a level to the front, and counts them. It swaps
+// each value regardless, since on noise a branch would go either way by chance.
+func moveBelow(x []float64, level float64) (n int) {
+	for i, v := range x {
+		x[i], x[n] = x[n], v
+		below := 0
+		if v < level {
+			below = 1
+		}
+		n += below
+	}
+	return n
 }
 
 // clamped is v, or the nearer bound. Neither bound is NaN.

@@ -30,7 +30,7 @@ func fitLines(x []float64, sigma, goal float64) []float64 {
 		moment[i+1] = moment[i] + float64(i)*(v-x[0])
 	}
 	out := make([]float64, len(x))
-	least, most := extremes(x)
+	least, most := smallest(x), greatest(x)
 	for i, v := range x {
 		low, high := v-agreeWithin*sigma, v+agreeWithin*sigma
 		out[i] = v

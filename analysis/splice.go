@@ -16,7 +16,7 @@ func (r *Result) splice(c *curve, specimen *Specimen, s Settings) {
 	if len(specimen.Welds) > 0 || specimen.Plates.Filler != nil {
 		r.warnIfStillRising(c)
 	}
-	if specimen.Plates.Filler != nil && farthest(c.Slip) > 0 {
+	if specimen.Plates.Filler != nil && farthest(c.Slip).value > 0 {
 		r.usefulLoad(c)
 	}
 	if c.firstLoading < 2 {
@@ -80,8 +80,7 @@ func (r *Result) take(key Key, c *curve, t taken) {
 
 // warnOfRetreat tells of a slip that goes far the wrong way before the limit.
 func (r *Result) warnOfRetreat(found *reading) {
-	least, _ := extremes(found.slip[:found.past])
-	retreat := found.slip[0] - least
+	retreat := found.slip[0] - smallest(found.slip[:found.past])
 	if retreat > max(notableRetreat*found.limit, found.least) {
 		r.warn("slip_backwards", "the slip first reads %v backwards, and is still counted from its zero; check the gauges' seating", Length(retreat))
 	}
@@ -171,7 +170,7 @@ func (r *Result) stiffness(found *reading) {
 	}
 	_, compliance := stat.LinearRegression(found.readLoad[from:to+1], found.readSlip[from:to+1], nil, false)
 	span := compliance * (found.load[to] - found.load[from])
-	if span > 0 && span*math.Sqrt(float64(to+1-from)) > clearly*found.curve.slipNoise {
+	if compliance > 0 && span*math.Sqrt(float64(to+1-from)) > clearly*found.curve.slipNoise {
 		r.Values[InitialStiffness] = Quantity{Value: 1 / compliance, Unit: "N/m"}
 	}
 }
@@ -187,7 +186,7 @@ func (r *Result) slipRate(found *reading) {
 	if c.Time == nil || end == 0 {
 		return
 	}
-	rest, _ := extremes(c.Load[:end])
+	rest := smallest(c.Load[:end])
 	started := rest + max(atRest*(found.slipLoad.load-rest), beyondNoise/2*c.loadNoise)
 	from := end - 1
 	for from > 0 && c.Load[from] > started {
