@@ -146,13 +146,3 @@ func TestALoadThatIsClippedIsNoPlateau(t *testing.T) {
 		}
 	}
 }
-
-func TestAWildSampleAtTheLimitIsNotChosenOverTheCrossing(t *testing.T) {
-	d := draw("gradual", 201399, true) // one load beside the limit is 4.7 standard deviations high
-	near(t, "slip load", analyze(d.record(), nil).Values[analysis.SlipLoad].Value, d.want*kip, 0.005)
-}
-
-func TestAKneeThatNoisePutsOnTheRiseIsReadAtItsFlat(t *testing.T) {
-	d := draw("plateau, then climbs on", 510021, true) // the last load on the rise is high, and the first on the flat low
-	near(t, "slip load", analyze(d.record(), nil).Values[analysis.SlipLoad].Value, d.want*kip, 0.005)
-}

@@ -10,6 +10,7 @@ import (
 
 // Shares of the slip load by which another must differ to call for a review.
 const (
+	materialNoise  = 0.006   // for the load with its noise gone, which may itself be 0.4 % out
 	materialByCase = onCurve // where one is an event and the other the load at the limit
 	materialEvent  = 0.02    // between two events, beyond what the samples' spacing explains
 	materialPeak   = 0.05    // for a peak that the rule took for noise
@@ -36,6 +37,9 @@ func (r *Result) review(main *reading, others []rereading) {
 	t := main.slipLoad
 	add(t.load, main.slipCase, "by the rule")
 	own, vanishes := len(all), ""
+	if math.Abs(t.estimate-t.load) > materialNoise*t.load {
+		all = append(all, Candidate{Load: unit.Force(t.estimate), Case: main.slipCase, Found: "with its noise averaged out"})
+	}
 	otherCases := 0
 	for _, other := range others {
 		otherCase := other.slipLoad.found() && (other.slipCase == caseGradual) != (main.slipCase == caseGradual)
@@ -48,9 +52,6 @@ func (r *Result) review(main *reading, others []rereading) {
 		case again.found() && main.differsFrom(again.estimate, other.slipCase), otherCase && otherCases == unsettled:
 			add(again.load, other.slipCase, other.how)
 		}
-	}
-	if math.Abs(t.estimate-t.load) > onCurve*t.load {
-		add(t.estimate, main.slipCase, "with its noise averaged out")
 	}
 	if main.slipCase == caseGradual && main.capacity.estimate > (1+materialPeak)*t.estimate {
 		add(main.capacity.load, casePeak, "if its earlier peak is not noise")

@@ -96,6 +96,34 @@ func TestSlipLoadOfEveryKindOfCurve(t *testing.T) {
 	}
 }
 
+// Each of these comes about once in ten thousand noisy curves, too seldom for the test above to meet.
+func TestRareNoiseAtTheSlipLoad(t *testing.T) {
+	for _, c := range []struct {
+		what, shape string
+		seed        uint64
+		within      float64
+		flagged     bool
+	}{
+		{"a wild load beside the limit", "gradual", 201399, 0.005, true},
+		{"a knee that is put on the rise", "plateau, then climbs on", 510021, 0.005, false},
+		{"a wild load on a round top", "rounded peak", 7008937, 0.005, false},
+		{"one five standard deviations high", "rounded peak", 9005791, 0.005, false},
+		{"a peak whose noise is underrated", "sharp peak", 7014599, 0.005, false},
+		{"a seating cycle that passes for a slow wave", "sharp peak", 7002920, 0.005, false},
+		{"a last load that only the jump sets apart", "jump", 7009501, 0.007, false},
+		{"a wild last load, with no other within 1 % of it", "jump", 7007995, 0.01, true},
+	} {
+		t.Run(c.what, func(t *testing.T) {
+			d := draw(c.shape, c.seed, true)
+			r := analyze(d.record(), nil)
+			near(t, "slip load", r.Values[analysis.SlipLoad].Value, d.want*kip, c.within)
+			if r.Warned("needs_review") != c.flagged {
+				t.Errorf("want a review: %v; got %q", c.flagged, messages(r, "needs_review"))
+			}
+		})
+	}
+}
+
 // checkOnTheRecord does what a researcher would with the exported curve and a spreadsheet.
 func checkOnTheRecord(t *testing.T, name string, r *analysis.Result, s analysis.Settings) {
 	t.Helper()
