@@ -37,7 +37,7 @@ func (r *Result) review(main *reading, others []rereading) {
 	t := main.slipLoad
 	add(t.load, main.slipCase, "by the rule")
 	own, vanishes := len(all), ""
-	if math.Abs(t.estimate-t.load) > materialNoise*t.load {
+	if t.estimate > 0 && math.Abs(t.estimate-t.load) > materialNoise*t.load {
 		all = append(all, Candidate{Load: unit.Force(t.estimate), Case: main.slipCase, Found: "with its noise averaged out"})
 	}
 	otherCases := 0

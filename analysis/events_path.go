@@ -65,7 +65,7 @@ func (c *curve) newPath(rules rules) *path {
 	p.readLoad, p.readSlip = c.Load[:n:n], c.Slip[:n:n]
 	if int(p.samples[n-1]) >= n { // some were cut out
 		p.readLoad, p.readSlip = pick(c.Load, p.samples), pick(c.Slip, p.samples)
-		// Their turns pass for a slow wave, and smoothing would then round off a peak.
+		// An unloading's turns pass for hum, and smoothing that away would round off a peak.
 		p.loadNoise = noiseBefore(p.readLoad[:firstAtLeast(p.readSlip, rules.limit, n)], c.loadNoise)
 	}
 	for i := nextStep(p.readSlip, 1, p.least); i < n; i = nextStep(p.readSlip, i+1, p.least) {
