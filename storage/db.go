@@ -241,7 +241,7 @@ func (db *DB) write(f func(*writer)) error {
 // query reads all of a query's rows before it returns, so that no reader holds
 // the write-ahead log open for long.
 func query[T any](db *DB, scan func(*sql.Rows, *T) error, text string, args ...any) ([]T, error) {
-	rows, err := db.sql.Query(text, args...)
+	rows, err := db.sql.Query(plannedOnce(text), args...)
 	if err != nil {
 		return nil, err
 	}
@@ -255,5 +255,14 @@ func query[T any](db *DB, scan func(*sql.Rows, *T) error, text string, args ...a
 	}
 	return all, rows.Err()
 }
+
+// row is query for one row.
+func (db *DB) row(text string, args ...any) *sql.Row {
+	return db.sql.QueryRow(plannedOnce(text), args...)
+}
+
+// plannedOnce hides a query's parameters from SQLite's planner, behind a plus that changes no value.
+// A plan that has looked at a parameter is parsed and made again at each use, which takes longer than most queries do.
+func plannedOnce(text string) string { return strings.ReplaceAll(text, "?", "+?") }
 
 func column[T any](rows *sql.Rows, v *T) error { return rows.Scan(v) }

@@ -15,7 +15,7 @@ func (db *DB) blocks(run int64, stream int, during ...Span) iter.Seq2[block, err
 	return func(yield func(block, error) bool) {
 		// A recorder may yet merge the blocks from this one on, so they are fetched in one go.
 		unsettled := math.MaxInt
-		_ = db.sql.QueryRow(`SELECT max(0, (SELECT max(seq) FROM blocks WHERE run_id = ?1 AND stream = ?2) - ?3)
+		_ = db.row(`SELECT max(0, (SELECT max(seq) FROM blocks WHERE run_id = ?1 AND stream = ?2) - ?3)
 			FROM runs WHERE id = ?1 AND status = 'recording'`, run, stream, longestTail).Scan(&unsettled) // of any other run there are none
 		first, next, page := 0, 0, 8
 		for span := range max(1, len(during)) {
@@ -64,7 +64,7 @@ func (db *DB) fetch(run int64, stream, first, last, most int) ([]block, error) {
 // else the stream's last. It looks at the blocks from one on, but not at their data.
 func (db *DB) seek(run int64, stream, from int, span Span) (first, last int) {
 	// A failure leaves zeros, and shows in the read that follows.
-	_ = db.sql.QueryRow(`WITH own AS NOT MATERIALIZED (SELECT seq, last_ns FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq >= ?3)
+	_ = db.row(`WITH own AS NOT MATERIALIZED (SELECT seq, last_ns FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq >= ?3)
 		SELECT coalesce((SELECT min(seq) FROM own WHERE last_ns >= ?4), max(seq)), coalesce((SELECT min(seq) FROM own WHERE last_ns > ?5), max(seq))
 		FROM own`, run, stream, from, int64(span.From), int64(span.To)).Scan(&first, &last)
 	return first, last
@@ -88,6 +88,9 @@ type Selection struct {
 	Chunk   int    // about how many scans to yield at a time
 }
 
+// mostReserved bounds the scans that room is made for ahead, since their count is a guess from one block.
+const mostReserved = 1 << 20
+
 // Read yields a stream's samples. What it yields is reused.
 //
 // A damaged or missing block comes as readings of quality Damaged, and the rest
@@ -96,18 +99,17 @@ func (db *DB) Read(run int64, layout Layout, stream int, pick Selection) iter.Se
 	wanted, chunk, whole := pick.Columns, pick.Chunk, pick.During == nil
 	return func(yield func(*Samples, error) bool) {
 		var blocks, perBlock int
-		if err := db.sql.QueryRow(`SELECT blocks, coalesce((SELECT scans FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq = s.blocks / 2), 0)
+		if err := db.row(`SELECT blocks, coalesce((SELECT scans FROM blocks WHERE run_id = ?1 AND stream = ?2 AND seq = s.blocks / 2), 0)
 			FROM streams s WHERE run_id = ?1 AND stream = ?2`, run, stream).Scan(&blocks, &perBlock); err != nil {
 			yield(nil, err)
 			return
 		}
-		s := new(newSamples(len(layout.Columns(stream))))
-		switch {
-		case !whole: // most spans lie within two blocks
-			s.reserve(2*len(pick.During)*max(0, min(maxScans, perBlock)), wanted)
-		case chunk == 0:
-			s = spareSamples(len(s.Raw))
-			s.reserve(min(1<<20, max(0, blocks*perBlock/20*21)), wanted)
+		s := spareSamples(len(layout.Columns(stream)))
+		if !whole { // most spans lie within two blocks
+			blocks = min(blocks, 2*len(pick.During))
+		}
+		if chunk == 0 {
+			s.reserve(min(mostReserved, max(0, blocks*perBlock/20*21)), wanted)
 		}
 		next, last := 0, int64(0)
 		for b, err := range db.blocks(run, stream, pick.During...) {
@@ -141,7 +143,7 @@ func (db *DB) Read(run int64, layout Layout, stream int, pick Selection) iter.Se
 
 // describe fills in a block's size and times from its row, which outlive its data.
 func (db *DB) describe(run int64, b block) (block, error) {
-	err := db.sql.QueryRow(`SELECT CAST(scans AS INTEGER), CAST(first_ns AS INTEGER), CAST(last_ns AS INTEGER)
+	err := db.row(`SELECT CAST(scans AS INTEGER), CAST(first_ns AS INTEGER), CAST(last_ns AS INTEGER)
 		FROM blocks WHERE run_id = ? AND stream = ? AND seq = ?`, run, b.Stream, b.Seq).Scan(&b.Scans, &b.First, &b.Last)
 	if errors.Is(err, sql.ErrNoRows) {
 		err = nil

@@ -106,7 +106,7 @@ func (db *DB) showAbandoned(runs []Run) error {
 			continue
 		}
 		var last sql.NullInt64
-		err := db.sql.QueryRow(`SELECT status, (SELECT max((SELECT last_ns FROM blocks WHERE run_id = ?1 AND stream = s.stream ORDER BY seq DESC LIMIT 1))
+		err := db.row(`SELECT status, (SELECT max((SELECT last_ns FROM blocks WHERE run_id = ?1 AND stream = s.stream ORDER BY seq DESC LIMIT 1))
 			FROM streams s WHERE run_id = ?1) FROM runs WHERE id = ?1`, r.ID).Scan(&r.Status, &last)
 		if err != nil {
 			return err
@@ -124,7 +124,7 @@ func (db *DB) showAbandoned(runs []Run) error {
 func (db *DB) Unfinished() bool {
 	var journal string
 	v, err := version(db.sql, len(migrations))
-	if err != nil || v < len(migrations) || !writable(db.path) || !writable(filepath.Dir(db.path)) || db.sql.QueryRow("PRAGMA journal_mode").Scan(&journal) != nil {
+	if err != nil || v < len(migrations) || !writable(db.path) || !writable(filepath.Dir(db.path)) || db.row("PRAGMA journal_mode").Scan(&journal) != nil {
 		return false
 	}
 	open, _ := db.runs("WHERE status = ?", Recording) // one that cannot be read is left for a writer

@@ -106,7 +106,7 @@ func (db *DB) verifyStream(run Run, layout Layout, stream int) (digest []byte, f
 	}
 	var blocks int
 	var sealed string
-	err = db.sql.QueryRow("SELECT blocks, digest FROM streams WHERE run_id = ? AND stream = ?", run.ID, stream).Scan(&blocks, &sealed)
+	err = db.row("SELECT blocks, digest FROM streams WHERE run_id = ? AND stream = ?", run.ID, stream).Scan(&blocks, &sealed)
 	switch digest = hash.Sum(nil); {
 	case err != nil || run.unsealed():
 	case next < blocks:

@@ -35,7 +35,7 @@ func (db *DB) refreshViews() error {
 
 // State changes whenever a run ends or is amended. Its form is not fixed.
 func (db *DB) State() (state string, err error) {
-	err = db.sql.QueryRow(`SELECT format('%d %d %d', (SELECT max(id) FROM runs), (SELECT count(*) FROM runs WHERE status IN (?, ?)),
+	err = db.row(`SELECT format('%d %d %d', (SELECT max(id) FROM runs), (SELECT count(*) FROM runs WHERE status IN (?, ?)),
 		(SELECT max(id) FROM amendments))`, Recording, importing).Scan(&state)
 	return state, err
 }
@@ -53,7 +53,7 @@ func (db *DB) Settled() bool {
 	state, err := db.State()
 	settled := false
 	if err == nil { // a file that lacks the table is not settled
-		_ = db.sql.QueryRow("SELECT state = (SELECT format('%s %d', ?, max(id)) FROM analyses) FROM settled", state).Scan(&settled)
+		_ = db.row("SELECT state = (SELECT format('%s %d', ?, max(id)) FROM analyses) FROM settled", state).Scan(&settled)
 	}
 	return settled
 }

@@ -188,6 +188,7 @@ func (s *source) monitor(m *member, result *analysis.Result, times []float64) er
 		return err
 	}
 	result.Monitor(excerpts.Record(monitors), &m.specimen.Specimen)
+	excerpts.release()
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/configs"
@@ -18,8 +19,19 @@ type Channels struct {
 	Series  map[string]analysis.Series
 	Damaged bool // some stored samples fail their checksum, and are gaps
 
-	from *source
-	read []*storage.Samples // whose columns the Series are
+	from  *source
+	read  []*storage.Samples // whose columns the Series are
+	times [][]float64        // of each stream that was read
+}
+
+var releasedTimes sync.Pool
+
+// spareTimes gives no times, in released memory if there is any.
+func spareTimes() []float64 {
+	if times, ok := releasedTimes.Get().(*[]float64); ok {
+		return (*times)[:0]
+	}
+	return nil
 }
 
 // release gives the channels' memory to later reads. Nothing may use their values again.
@@ -27,7 +39,10 @@ func (c *Channels) release() {
 	for _, samples := range c.read {
 		samples.Release()
 	}
-	c.Series, c.read = nil, nil
+	for _, times := range c.times {
+		releasedTimes.Put(&times)
+	}
+	c.Series, c.read, c.times = nil, nil, nil
 }
 
 // Channels gives the named channels of a run, or with no names all, derived ones included.
@@ -99,6 +114,9 @@ func (s *source) readPieces(names []string, pick storage.Selection, visit func(*
 			continue
 		}
 		var times []float64
+		if layout.Streams[stream].Timed {
+			times = spareTimes()
+		}
 		for samples, err := range s.read(stream, pick) {
 			if err != nil {
 				return nil, err
@@ -111,6 +129,7 @@ func (s *source) readPieces(names []string, pick storage.Selection, visit func(*
 			times = out.add(stream, samples, pick.Columns, times)
 			pass()
 		}
+		out.times = append(out.times, times)
 	}
 	if !slices.ContainsFunc(layout.Channels, func(c storage.Channel) bool { return c.Stream < 0 && want(c) }) {
 		return out, nil
