@@ -61,7 +61,7 @@ func extend[T any](column *[]T, by int) []T {
 
 // decodeTimes fills times from the changes in their step, and gives the data that follows.
 func decodeTimes(data []byte, tick int64, times []int64) (rest []byte, ok bool) {
-	rest, ok = addUp(data, times)
+	rest, ok = addUp(data, times, smallTicks)
 	first := times[0]
 	last := first
 	times[0] = first * tick
@@ -75,7 +75,7 @@ func decodeTimes(data []byte, tick int64, times []int64) (rest []byte, ok bool) 
 func decodeColumn(data []byte, form byte, raw []float64, quality []daq.Quality) bool {
 	clear(quality)
 	if form == asInteger { // a converter's counts that are all good, as most columns are
-		rest, ok := addUp(data, raw)
+		rest, ok := addUp(data, raw, smallCounts)
 		return ok && len(rest) == 0
 	}
 	at, mixed := 0, form&withQualities != 0
@@ -95,7 +95,7 @@ func decodeColumn(data []byte, form byte, raw []float64, quality []daq.Quality) 
 			raw[i] = math.NaN()
 			continue
 		}
-		change, size := binary.Varint(data[at:])
+		change, size := varint(data[at:])
 		if size <= 0 {
 			return false
 		}
@@ -110,43 +110,4 @@ func decodeColumn(data []byte, form byte, raw []float64, quality []daq.Quality) 
 		}
 	}
 	return at == len(data)
-}
-
-func unzigzag(u uint64) int64 { return int64(u>>1) ^ -int64(u&1) }
-
-// addUp fills sums with the running total of data's varints, and gives the data that follows them.
-func addUp[T int64 | float64](data []byte, sums []T) (rest []byte, ok bool) {
-	const group = 8 // varints that are looked at together
-	const goesOn = 0x8080808080808080
-	var sum int64
-	for len(sums) > 0 {
-		part := sums[:min(group, len(sums))]
-		sums = sums[len(part):]
-		if len(data) >= group && binary.LittleEndian.Uint64(data)&goesOn == 0 { // each is one byte
-			for i, b := range data[:len(part)] {
-				sum += unzigzag(uint64(b))
-				part[i] = T(sum)
-			}
-			data = data[len(part):]
-			continue
-		}
-		at := 0
-		for i := range part {
-			// Most changes fit one or two bytes, and which is a toss-up: no branch decides it.
-			if at+1 < len(data) && data[at]&data[at+1] < 0x80 {
-				more := uint64(data[at] >> 7)
-				sum += unzigzag(uint64(data[at]&0x7F) | uint64(data[at+1])<<7&-more)
-				at += 1 + int(more)
-			} else {
-				change, size := binary.Varint(data[at:])
-				if size <= 0 {
-					return nil, false
-				}
-				sum, at = sum+change, at+size
-			}
-			part[i] = T(sum)
-		}
-		data = data[at:]
-	}
-	return data, true
 }
