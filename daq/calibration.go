@@ -4,6 +4,7 @@ import (
 	"math"
 	"sort"
 
+	"golang.org/x/sys/cpu"
 	"gonum.org/v1/gonum/unit"
 
 	"github.com/sliprig/sliprig/daq/units"
@@ -124,31 +125,22 @@ func (v *Converter) Extrapolate(raw float64) float64 {
 	return value - v.zero
 }
 
+// line is a linear calibration, with finite bounds.
+type line struct{ scale, offset, low, high, zero, si float64 }
+
 // ToSI replaces raw readings with their values in SI, or NaN.
 func (v *Converter) ToSI(raw []float64, quality []Quality) {
+	quality = quality[:len(raw)]
+	straight := line{v.cal.Scale, v.cal.Offset, max(v.low, -math.MaxFloat64), min(v.high, math.MaxFloat64), v.zero, v.si}
 	for i := 0; i < len(raw); i++ {
-		if v.linear {
-			i += v.scaleWhileGood(raw[i:], quality[i:])
+		if v.linear && cpu.X86.HasAVX {
+			i += scaleAVX(raw[i:], quality[i:], &straight)
 		}
 		if i < len(raw) {
 			value, _ := v.Value(raw[i], quality[i])
 			raw[i] = value * v.si
 		}
 	}
-}
-
-// scaleWhileGood is ToSI for Value's commonest case, without the calls. It gives how many readings were of that case.
-func (v *Converter) scaleWhileGood(raw []float64, quality []Quality) int {
-	scale, offset, zero, si := v.cal.Scale, v.cal.Offset, v.zero, v.si
-	low, high := max(v.low, -math.MaxFloat64), min(v.high, math.MaxFloat64)
-	for i, q := range quality[:len(raw)] {
-		value := raw[i]*scale + offset
-		if q != Good || !(value >= low && value <= high) {
-			return i
-		}
-		raw[i] = (value - zero) * si
-	}
-	return len(raw)
 }
 
 func (v *Converter) curve(signal float64) (value float64, covered bool) {

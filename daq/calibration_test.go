@@ -3,8 +3,11 @@ package daq_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 	"time"
+
+	"pgregory.net/rapid"
 
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/units"
@@ -39,6 +42,28 @@ func TestConversions(t *testing.T) {
 			Near(t, name+" in bulk", bulk[0], c.want*units.Scale(c.cal.Unit), 1e-12)
 		}
 	}
+}
+
+func TestReadingsInBulkAreConvertedAsOneByOne(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		number := rapid.Float64Range(-2, 2)
+		cal := daq.Calibration{Unit: "in", Scale: number.Draw(t, "scale"), Offset: number.Draw(t, "offset"), Zero: new(number.Draw(t, "zero"))}
+		if rapid.Bool().Draw(t, "bounded") {
+			cal.Range = []units.Quantity{{Value: -5 * units.Inch, Kind: units.Length}, {Value: 7 * units.Inch, Kind: units.Length}}
+		}
+		raw := rapid.SliceOfN(number, 12, 40).Draw(t, "raw")
+		quality, place := make([]daq.Quality, len(raw)), rapid.IntRange(0, len(raw)-1)
+		quality[place.Draw(t, "frozen")] = daq.Frozen
+		raw[place.Draw(t, "odd")] = rapid.SampledFrom([]float64{-100, 100, math.NaN(), math.Inf(1), math.Inf(-1)}).Draw(t, "odd reading")
+		converter, bulk := cal.Converter(), slices.Clone(raw)
+		converter.ToSI(bulk, quality)
+		for i, got := range bulk {
+			value, _ := converter.Value(raw[i], quality[i])
+			if want := value * units.Inch; got != want && !(math.IsNaN(got) && math.IsNaN(want)) {
+				t.Errorf("reading %d is %g, not %g", i, got, want)
+			}
+		}
+	})
 }
 
 // Each bridge is built here from its four resistors, by Ohm's law alone.
