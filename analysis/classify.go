@@ -90,10 +90,10 @@ func (r *reading) classify() (at int, slipCase string) {
 	top := r.load[r.top]
 	fall := max(r.peakFall*top, r.sureness*peakScatters*r.scatter, min(significant*r.loadNoise.sd, onCurve*top))
 	jump, jumps := r.firstJump()
-	corner := r.knee(jump, r.floor())
+	knee := r.knee(jump, r.floor())
 	switch {
-	case corner >= 0 && (!jumps || r.slip[jump-1]-r.slip[corner] > r.least/2):
-		return r.classifyKnee(corner, jump, fall)
+	case knee >= 0 && (!jumps || r.slip[jump-1]-r.slip[knee] > r.least/2):
+		return r.classifyKnee(knee, jump, fall)
 	case jumps:
 		return r.classifyJump(jump, fall)
 	}
@@ -123,9 +123,9 @@ func (r *reading) firstJump() (point int, found bool) {
 }
 
 // classifyKnee moves a corner to the peak beside it, if there is one.
-func (r *reading) classifyKnee(corner, end int, fall float64) (at int, slipCase string) {
-	top := highest(r.load[:corner+1])
-	for j := corner; j < end && r.slip[j] <= r.slip[corner]+r.least; j++ {
+func (r *reading) classifyKnee(knee, end int, fall float64) (at int, slipCase string) {
+	top := highest(r.load[:knee+1])
+	for j := knee; j < end && r.slip[j] <= r.slip[knee]+r.least; j++ {
 		if r.load[j] > r.load[top] {
 			top = j
 		}
@@ -137,7 +137,7 @@ func (r *reading) classifyKnee(corner, end int, fall float64) (at int, slipCase 
 	case isHighest && (peaked || r.reached && r.load[r.top]-r.atLimit.estimate > fall):
 		return r.top, casePeak
 	case !peaked:
-		return corner, caseSudden
+		return knee, caseSudden
 	}
 	return top, caseSudden
 }

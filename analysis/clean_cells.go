@@ -74,6 +74,7 @@ func disagreement(cell, others []float64, largest float64) *cellFault {
 		loaded = 0.1 // of the largest load of any cell
 		lost   = 0.2 // of the most that it has carried,
 		kept   = 0.8 // while the other still has this of its own
+		near   = 0.1 // of a load: two samples so near it are within kept of each other
 
 		code, remedy = "load_cells_disagree", "they are still summed, so check their signs and leads"
 	)
@@ -88,6 +89,15 @@ func disagreement(cell, others []float64, largest float64) *cellFault {
 		}
 		if math.Abs(others[i-1]) > kept*theirs {
 			mostTheirs = max(mostTheirs, theirs)
+		}
+		if cell[i]*others[i] > 0 && own > max(floor, mostOwn/2) && theirs > max(floor, mostTheirs/2) { // nearly always
+			// While both stay near such loads, neither is lost and each sample bears out the next.
+			end := nextMove(cell[:min(len(cell), i+longestCalm)], i, near*own)
+			end = nextMove(others[:end], i, near*theirs)
+			mostOwn = max(mostOwn, math.Abs(farthest(cell[i+1:end]).value))
+			mostTheirs = max(mostTheirs, math.Abs(farthest(others[i+1:end]).value))
+			opposed, apart, i = 0, 0, end-1
+			continue
 		}
 		opposed, apart = opposed+1, apart+1
 		if !(cell[i]*others[i] < 0 && own > floor && theirs > floor) {

@@ -109,7 +109,7 @@ func (l *totalLoad) despike(slip []float64, limit float64) {
 	// It is a spike if the load shoots up there and the slip does not follow.
 	least := max(beyondNoise*l.sigma, leastLoadSpike*l.size)
 	for i := nextStep(x, leapMemory+2, least); i < len(slip); i = nextStep(x, i+1, least) {
-		if !l.shootsUp(i) {
+		if !l.shootsUp(i, least) {
 			continue
 		}
 		atEnd := i+1 == len(x) && x[i]-x[i-1] > leastLastSpike*l.size
@@ -125,12 +125,13 @@ func (l *totalLoad) despike(slip []float64, limit float64) {
 	}
 }
 
-func (l *totalLoad) shootsUp(i int) bool {
+// shootsUp reports whether the load rises into sample i by over least, and by far more than it has been.
+func (l *totalLoad) shootsUp(i int, least float64) bool {
 	const (
 		leastRise = 0.05 // of the load: a smaller rise is within a slow logger's step
 		memory    = 12   // steps, since a ragged load has some that are small
 	)
 	x := l.Values
 	rise := x[i] - x[i-1]
-	return rise > beyondNoise*l.sigma && rise > max(leastRise*x[i-1], leastLoadSpike*l.size) && rise > leapRatio*recentStep(x, i-1, memory)
+	return rise > max(least, leastRise*x[i-1]) && rise > leapRatio*recentStep(x, i-1, memory)
 }

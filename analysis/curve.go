@@ -157,9 +157,7 @@ func (c *curve) profile() (loads []float32) {
 	i := 1
 	for k := range profilePoints + 1 {
 		slip := ProfileSlip(k)
-		for i < len(c.Slip) && c.Slip[i] < slip {
-			i++
-		}
+		i += firstAtLeast(c.Slip[i:], slip, len(c.Slip)-i)
 		if i == len(c.Slip) {
 			break
 		}

@@ -26,20 +26,19 @@ const mostCandidates = 4
 // review asks for a person's decision if another slip load is plausible.
 func (r *Result) review(main *reading, others []rereading) {
 	var all []Candidate
-	add := func(load float64, slipCase, how string) {
+	addApart := func(apart, load float64, slipCase, how string) {
 		listed := func(c Candidate) bool {
-			return math.Abs(float64(c.Load)-load) <= onCurve*load && (c.Case == caseGradual) == (slipCase == caseGradual)
+			return math.Abs(float64(c.Load)-load) <= apart && (c.Case == caseGradual) == (slipCase == caseGradual)
 		}
 		if load > 0 && len(all) < mostCandidates && !slices.ContainsFunc(all, listed) {
 			all = append(all, Candidate{Load: unit.Force(load), Case: slipCase, Found: how})
 		}
 	}
+	add := func(load float64, slipCase, how string) { addApart(onCurve*load, load, slipCase, how) }
 	t := main.slipLoad
 	add(t.load, main.slipCase, "by the rule")
 	own, vanishes := len(all), ""
-	if t.estimate > 0 && math.Abs(t.estimate-t.load) > materialNoise*t.load {
-		all = append(all, Candidate{Load: unit.Force(t.estimate), Case: main.slipCase, Found: "with its noise averaged out"})
-	}
+	addApart(materialNoise*t.load, t.estimate, main.slipCase, "with its noise averaged out")
 	otherCases := 0
 	for _, other := range others {
 		otherCase := other.slipLoad.found() && (other.slipCase == caseGradual) != (main.slipCase == caseGradual)

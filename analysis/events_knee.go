@@ -38,13 +38,13 @@ func (p *path) knee(end int, floor float64) int {
 		}
 		// The corner itself is where the curve stands furthest above a middling slope.
 		height := func(j int) float64 { return p.load[j] - cornerSlope*stiffness*reach[j] }
-		corner := i
+		top := i
 		for j := i + 1; j < end && reach[j] <= reach[i]+p.least; j++ {
-			if height(j) > height(corner) {
-				corner = j
+			if height(j) > height(top) {
+				top = j
 			}
 		}
-		return corner
+		return top
 	}
 	return -1
 }
@@ -54,17 +54,20 @@ func (p *path) knee(end int, floor float64) int {
 func (p *path) givesWay(curve *slopes, i int) (stiffness float64, found bool) {
 	slip, load := curve.slip[i], p.load[i]
 	sliding := p.slidingGain * load / p.limit
-	after, errAfter := curve.over(slip, slip+p.least)
+	after, errAfter := curve.over(slip, slip+p.least, &curve.after)
 	if after > sliding+allowed*errAfter {
 		return 0, false
 	}
 	// A quarter of the slip so far keeps clear of the start of a very stiff joint's curve.
 	back := min(p.least, max(slip/4, p.least/10))
-	stiffness, errBefore := curve.over(slip-back, slip)
+	curve.before.end = curve.after.start
+	stiffness, errBefore := curve.over(slip-back, slip, &curve.before)
 	sliding = min(sliding, stiffness/p.kneeRatio)
 	wasStiff := (stiffness-allowed*errBefore)*slip >= stiffBefore*load
-	softens := stiffness-after >= p.sureness*significant*math.Hypot(errAfter, errBefore)
-	if !wasStiff || !softens || after > sliding+allowed*errAfter {
+	if !wasStiff || after > sliding+allowed*errAfter {
+		return 0, false
+	}
+	if softens := stiffness-after >= p.sureness*significant*math.Hypot(errAfter, errBefore); !softens {
 		return 0, false
 	}
 	// The flat must be long enough that neither noise nor raggedness could have drawn it.
@@ -72,7 +75,7 @@ func (p *path) givesWay(curve *slopes, i int) (stiffness float64, found bool) {
 	if errAfter > sliding {
 		span = max(span, 2*p.least)
 	}
-	further, errFurther := curve.over(slip, min(slip+span, curve.slip[len(curve.slip)-1]))
+	further, errFurther := curve.over(slip, min(slip+span, curve.slip[len(curve.slip)-1]), &curve.further)
 	return stiffness, further <= sliding+allowed*errFurther
 }
 
@@ -91,10 +94,14 @@ func (p *path) raggedness(i int, stiffness float64) float64 {
 // slopes gives the slope of load on slip over any span of slip.
 type slopes struct {
 	slip, load []float64 // slip never goes back
-	start, end int       // of the last span, since the next is seldom far from it
 	sigma      float64
 	sums       [][4]float64 // running totals of s, y, s², sy; nil for a curve with no noise to speak of
+
+	before, after, further window // where each of a point's spans last lay; the next point's is near by
 }
+
+// window is the points of a span of slip.
+type window struct{ start, end int }
 
 func newSlopes(slip, load []float64, sigma float64) *slopes {
 	s := &slopes{slip: slip, load: load}
@@ -111,13 +118,13 @@ func newSlopes(slip, load []float64, sigma float64) *slopes {
 
 // over gives a slope and its standard error: by least squares where there is noise
 // and samples enough, and otherwise from the span's two ends.
-func (s *slopes) over(from, to float64) (slope, standardError float64) {
+func (s *slopes) over(from, to float64, w *window) (slope, standardError float64) {
 	const (
 		fewestFitted = 6   // fewer do no better than the two ends
 		endsSD       = 1.2 // of the difference of two loads that are each interpolated
 	)
-	s.start, s.end = firstFrom(s.slip, from, s.start), firstFrom(s.slip, to, s.end)
-	i, j := s.start, s.end
+	i, j := firstFrom(s.slip, from, w.start), firstFrom(s.slip, to, w.end)
+	*w = window{i, j}
 	if n := float64(j - i); s.sums != nil && n >= fewestFitted {
 		a, b := s.sums[i], s.sums[j]
 		x, y := b[0]-a[0], b[1]-a[1]

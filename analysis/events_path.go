@@ -98,20 +98,33 @@ const (
 // which lasts until the load or the slip passes its mark. A pause, in which the load
 // relaxes and is regained with too little slip for an event, counts as one.
 func (p *path) loadingSamples() []int32 {
+	const (
+		calmShare     = 0.4 // of the least fall, each way: under half, since the least fall shrinks with the load
+		worthSkipping = 64  // samples; looking for shorter calm stretches takes longer than it saves
+	)
 	c := p.curve
 	load, slip := c.Load[:c.firstLoading], c.Slip
 	noisy, peak := beyondNoise*p.loadNoise.sd, greatest(load)
-	kept := make([]int32, 1, len(load))
+	leastFall := func(from float64) float64 { return max(noisy, min(unloadOfPeak*peak, unloadOfLoad*from)) }
+	lastSlip := pathLimits*p.limit + p.least
+	far := firstOver(slip[:len(load)], lastSlip)
+	kept := make([]int32, 1, min(len(load), far+pathOverrun))
+	nextSkip := 0
 	top, overrun := 0, 0 // top indexes kept
 	passed := 0          // where the load or the slip next passes its mark
 	for i := 1; i < len(load) && overrun < pathOverrun; i++ {
 		mark := kept[top]
 		passes := func(i int) bool { return load[i] >= load[mark] || slip[i] > slip[mark]+p.least }
-		fall := load[mark] - load[i]
-		fell := fall > noisy && fall > min(unloadOfPeak*peak, unloadOfLoad*load[mark])
 		if passes(i) {
+			if i >= nextSkip && i < far { // a stretch too calm to hold a fall is kept up to its highest, which passes too
+				calm := load[i:nextMove(load[:far], i, calmShare*leastFall(load[i]))]
+				nextSkip = i + max(len(calm), worthSkipping)
+				for end := i + highest(calm); i < end; i++ {
+					kept = append(kept, int32(i))
+				}
+			}
 			top = len(kept)
-		} else if fell {
+		} else if load[mark]-load[i] > leastFall(load[mark]) {
 			passed = max(passed, i)
 			for passed < len(load) && !passes(passed) {
 				passed++
@@ -127,7 +140,7 @@ func (p *path) loadingSamples() []int32 {
 			}
 		}
 		kept = append(kept, int32(i))
-		if slip[i] > pathLimits*p.limit+p.least {
+		if slip[i] > lastSlip {
 			overrun++
 		}
 	}

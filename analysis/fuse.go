@@ -23,18 +23,19 @@ const (
 func (r *Result) fuseSlip(load *totalLoad, fineSeries, coarseSeries []Series, limit float64) fusedSlip {
 	fine, coarse := r.prepare(load, fineSeries, limit), r.prepare(load, coarseSeries, limit)
 	r.screen(load, fine, coarse, limit)
+	found := spikesOf(fine)
 	slip := meanOf(fine)
 	unbroken := len(slip) > 2 && !hasGap(slip[1:len(slip)-1])
 	if len(coarse) == 0 || unbroken {
-		return fusedSlip{slip, spikesOf(fine)}
+		return fusedSlip{slip, found}
 	}
 	r.screen(load, coarse, nil, coarseScale*limit)
+	backupSpikes := spikesOf(coarse)
 	backup := meanOf(coarse)
 	if slip == nil {
 		r.warn("coarse_slip", "slip comes from the coarse gauges alone, which may include stretch of the plates")
-		return fusedSlip{backup, spikesOf(coarse)}
+		return fusedSlip{backup, backupSpikes}
 	}
-	found, backupSpikes := spikesOf(fine), spikesOf(coarse)
 	for i := 1; i < len(slip); i++ {
 		if !math.IsNaN(slip[i]) || math.IsNaN(slip[i-1]) {
 			continue
@@ -94,45 +95,68 @@ func (r *Result) handOver(slip, coarse []float64, from, to int, limit float64) {
 	}
 }
 
-// meanOf averages gauges. Where one drops out or returns, it carries on by the
-// mean movement of the others, so that the change leaves no step.
+// meanOf averages gauges, over the first one's readings. Where one drops out or returns,
+// it carries on by the mean movement of the others, so that the change leaves no step.
 func meanOf(gauges []*gauge) []float64 {
-	switch len(gauges) {
-	case 0:
+	if len(gauges) == 0 {
 		return nil
-	case 1:
-		return gauges[0].x
 	}
-	out, last := make([]float64, len(gauges[0].x)), -1
-	whole := false // every gauge has been read since the start, so the plain mean holds
+	out := gauges[0].x
+	if len(gauges) == 1 {
+		return out
+	}
+	// The plain mean holds from the first reading for as long as every gauge is read, which is nearly always to the end.
+	from, to := len(out), len(out)
 	for _, g := range gauges {
-		floats.Add(out, g.x)
+		from = firstAtLeast(g.x[:from], -math.MaxFloat64, from)
 	}
-	for i := range out {
-		if (whole || last < 0) && !math.IsNaN(out[i]) { // nearly always
-			out[i], whole, last = out[i]/float64(len(gauges)), true, i
-			continue
+	for _, g := range gauges {
+		if hasGap(g.x[from:to]) {
+			to = from + slices.IndexFunc(g.x[from:to], math.IsNaN)
 		}
-		sum, moved, read, common := 0.0, 0.0, 0, 0
-		for _, g := range gauges {
-			if v := g.x[i]; !math.IsNaN(v) {
-				sum, read = sum+v, read+1
-				if last >= 0 && !math.IsNaN(g.x[last]) {
-					moved, common = moved+v-g.x[last], common+1
-				}
-			}
+	}
+	last, readings := make([]float64, len(gauges)), make([]float64, len(gauges))
+	readAt := func(i int, into []float64) {
+		for k, g := range gauges {
+			into[k] = g.x[i]
 		}
-		whole = false
-		switch {
-		case read == 0:
-			out[i] = math.NaN()
-			continue
-		case common == 0:
-			out[i] = sum / float64(read)
-		default:
-			out[i] = out[last] + moved/float64(common)
+	}
+	blank(last)
+	if to > from {
+		readAt(to-1, last)
+	}
+	whole := out[from:to]
+	for _, g := range gauges[1:] {
+		floats.Add(whole, g.x[from:to])
+	}
+	for i, sum := range whole {
+		whole[i] = sum/float64(len(gauges)) + 0 // which turns the −0 of negated gauges to 0
+	}
+	for i, mean := to, out[max(0, to-1)]; i < len(out); i++ {
+		readAt(i, readings)
+		out[i] = carryOn(mean, last, readings)
+		if !math.IsNaN(out[i]) {
+			mean, last, readings = out[i], readings, last
 		}
-		last = i
 	}
 	return out
+}
+
+// carryOn moves a mean by as much as the gauges that were read both last and now have moved.
+// With none, it is the mean of those that are read now, or else NaN.
+func carryOn(mean float64, last, now []float64) float64 {
+	var sum, moved, read, common float64
+	for k, v := range now {
+		if math.IsNaN(v) {
+			continue
+		}
+		sum, read = sum+v, read+1
+		if !math.IsNaN(last[k]) {
+			moved, common = moved+v-last[k], common+1
+		}
+	}
+	if common == 0 {
+		return sum / read
+	}
+	return mean + moved/common
 }

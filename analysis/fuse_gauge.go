@@ -63,13 +63,7 @@ func (r *Result) prepare(load *totalLoad, all []Series, limit float64) []*gauge 
 	return gauges
 }
 
-func (g *gauge) countFrom(zero float64) {
-	const noFraction = 0x1.8p52 // a sum this large is rounded to a whole number, sooner than by RoundToEven
-	x := g.x
-	for i, v := range x {
-		x[i] = (float64((v-zero)*perMetre) + noFraction - noFraction) / perMetre
-	}
-}
+func (g *gauge) countFrom(zero float64) { roundFrom(g.x, zero, perMetre) }
 
 // underLoad is the share of the highest load from which a gauge's movement is the
 // joint's. Below it, gauges are handled and taken off.
@@ -90,7 +84,11 @@ func (g *gauge) orient(load *totalLoad, limit float64) {
 	travel, far, last := 0.0, 0.0, firstRead(g.x)
 	stride := 1 + len(loads)/directionSamples
 	for i := 0; i < len(loads) && math.Abs(far) <= surelyForwards*limit; {
-		if math.IsNaN(g.x[i]) || !(loads[i] >= floor) {
+		if !(loads[i] >= floor) {
+			i += firstAtLeast(loads[i:], floor, len(loads))
+			continue
+		}
+		if math.IsNaN(g.x[i]) {
 			i++
 			continue
 		}

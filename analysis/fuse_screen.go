@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 )
 
 const (
@@ -45,9 +46,14 @@ func (r *Result) screen(load *totalLoad, gauges, backups []*gauge, limit float64
 			report(g, "fell off or jumped alone", i)
 		}
 	}
+	var signals [][]float64
+	for _, g := range slices.Concat(gauges, backups) {
+		signals = append(signals, g.x)
+	}
+	stirred := stirs(signals, leastMovement*limit/2)
 	stills := make([][][2]int, len(gauges))
 	for k, g := range gauges {
-		stills[k] = g.stills(peers(g), backups, limit)
+		stills[k] = g.stills(peers(g), backups, stirred, limit)
 	}
 	for k, g := range gauges {
 		reported := false
@@ -139,32 +145,34 @@ func (g *gauge) fallsOff(peers []*gauge, limit float64) int {
 
 // stills lists the stretches over which the gauge stands still while the joint
 // moves: by half its peers, or by any other gauge if it is at the end of its travel.
-func (g *gauge) stills(peers, backups []*gauge, limit float64) (found [][2]int) {
-	band, top := max(stillSDs*g.sigma, stillShare*limit), farthest(g.x).value
-	for from := 0; from < len(g.x); {
-		to := from + 1
-		if level := g.x[from]; !math.IsNaN(level) {
-			to += firstOutside(g.x[to:], level, band)
+// Only one with a stir inside it can show that.
+func (g *gauge) stills(peers, backups []*gauge, stirs []int, limit float64) (found [][2]int) {
+	band, threshold := max(stillSDs*g.sigma, stillShare*limit), g.threshold(limit)
+	top := sync.OnceValue(func() float64 { return farthest(g.x).value })
+	for from, to := 0, 0; from < len(g.x); from = to {
+		to = nextMove(g.x, from, band)
+		for stirs[0] <= from {
+			stirs = stirs[1:]
 		}
-		if to-from >= 2 {
-			moving, read := 0, 0
-			for _, p := range peers {
-				if !math.IsNaN(p.x[from]) {
-					read++
-				}
-				if to-from > 2 && p.moves(from, to, g.threshold(limit)) {
-					moving++
-				}
+		if stirs[0] >= to || math.IsNaN(g.x[from]) {
+			continue
+		}
+		moving, read := 0, 0
+		for _, p := range peers {
+			if !math.IsNaN(p.x[from]) {
+				read++
 			}
-			goesOn := func(b *gauge) bool { return b.passes(from, to, 2*g.threshold(limit)) }
-			atFarthest := top > spentOverNoise*band && g.x[from] >= top-2*band
-			spent := atFarthest && (moving > 0 || top > spentShare*limit && slices.ContainsFunc(backups, goesOn))
-			stuck := moving > 0 && 2*moving >= read
-			if (spent || stuck) && g.stillUntil(lastRead(g.x[:to]), from, peers, backups, limit) {
-				found = append(found, [2]int{from, to})
+			if to-from > 2 && p.moves(from, to, threshold) {
+				moving++
 			}
 		}
-		from = to
+		goesOn := func(b *gauge) bool { return b.passes(from, to, 2*threshold) }
+		outrun := moving > 0 || slices.ContainsFunc(backups, goesOn) && top() > spentShare*limit
+		spent := outrun && top() > spentOverNoise*band && g.x[from] >= top()-2*band
+		stuck := moving > 0 && 2*moving >= read
+		if (spent || stuck) && g.stillUntil(lastRead(g.x[:to]), from, peers, backups, limit) {
+			found = append(found, [2]int{from, to})
+		}
 	}
 	return found
 }
@@ -178,8 +186,8 @@ func (g *gauge) stillUntil(last, from int, peers, backups []*gauge, limit float6
 
 // passes reports whether the gauge goes on in the loading direction.
 func (g *gauge) passes(from, to int, by float64) bool {
-	by = max(by, movementSDs*g.sigma)
-	return slices.ContainsFunc(g.x[from:to], func(v float64) bool { return v-g.x[from] > by })
+	level := g.x[from] + max(by, movementSDs*g.sigma)
+	return from+firstOver(g.x[from:to], level) < to
 }
 
 // compare looks at the gauges where their median reaches the limit. Rotation of

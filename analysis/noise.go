@@ -28,7 +28,7 @@ const (
 // included. Third differences cancel the signal itself wherever it is smooth,
 // and their median ignores the places where it is not.
 func noise(x []float64) float64 {
-	sizes := thirdDifferences(x, 1)
+	sizes := thirdDifferences(make([]float64, 0, noiseSamples), x, 1)
 	if len(sizes) < fewestForSD {
 		return 0
 	}
@@ -43,9 +43,8 @@ func noise(x []float64) float64 {
 	return sigma
 }
 
-// thirdDifferences gives the sizes of a spread of third differences, each over samples lag apart.
-func thirdDifferences(x []float64, lag int) []float64 {
-	sizes := make([]float64, 0, min(len(x), noiseSamples))
+// thirdDifferences appends the sizes of a spread of third differences, each over samples lag apart.
+func thirdDifferences(sizes, x []float64, lag int) []float64 {
 	for i := 3 * lag; i < len(x); i += 1 + len(x)/noiseSamples {
 		if d := math.Abs(x[i] - 3*x[i-lag] + 3*x[i-2*lag] - x[i-3*lag]); !math.IsNaN(d) {
 			sizes = append(sizes, d)
@@ -75,8 +74,9 @@ const (
 // share a slow wave. white is the noise from one sample to the next.
 func lastingNoise(x []float64, white float64) noiseLevel {
 	level := noiseLevel{white, 1, white}
+	sizes := make([]float64, 0, noiseSamples)
 	for lag := 2; lag <= min(longestLag, len(x)/lagsInRecord); lag *= 2 {
-		sizes := thirdDifferences(x, lag)
+		sizes = thirdDifferences(sizes[:0], x, lag)
 		if len(sizes) < fewestForSD {
 			break
 		}
@@ -97,8 +97,11 @@ func lastingNoise(x []float64, white float64) noiseLevel {
 func quantum(x []float64) (step float64, stairs int) {
 	step = math.Inf(1)
 	for i := 2; i < len(x); i++ {
+		if x[i-1] != x[i-2] {
+			continue
+		}
 		move := math.Abs(x[i] - x[i-1])
-		if !(move > 0) || x[i-1] != x[i-2] {
+		if !(move > 0) {
 			continue
 		}
 		if move < step/sameStep {

@@ -2,49 +2,48 @@ package analysis
 
 import (
 	"math"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// These searches run over whole records, and so take most of an analysis's time. Each is
-// a short loop whose branches nearly always go one way. Squares are compared in place of
-// magnitudes, which is quicker. NaN is passed over.
+// These searches run over whole records, and so take much of an analysis's time. NaN is passed over.
+
+func justUnder(v float64) float64 { return math.Nextafter(v, math.Inf(-1)) }
+
+// firstOver gives the index of the first value that is over a level, or else len(x).
+func firstOver(x []float64, level float64) int { return firstOutside(x, math.Inf(-1), level) }
 
 // firstAtLeast gives the index of the first value that reaches a level.
 func firstAtLeast(values []float64, level float64, otherwise int) int {
-	for i, v := range values {
-		if v >= level {
-			return i
-		}
+	if i := firstOver(values, justUnder(level)); i < len(values) {
+		return i
 	}
 	return otherwise
 }
 
-// firstOutside gives the index of the first value that is over band from a level, or else len(x).
-func firstOutside(x []float64, level, band float64) int {
-	for i, v := range x {
-		if off := v - level; off*off > band*band {
-			return i
-		}
+// nextMove gives the first sample after i that is over band from it, or else len(x). After NaN, that is the next one read.
+func nextMove(x []float64, i int, band float64) int {
+	low, high := x[i]-band, x[i]+band
+	if math.IsNaN(x[i]) {
+		low, high = math.Inf(1), math.Inf(-1)
 	}
-	return len(x)
+	return i + 1 + firstOutside(x[i+1:], low, high)
 }
 
-// nextStep gives the first sample, at or after from, that is not within size of the one before, or else len(x).
-// It stops at NaN too.
-func nextStep(x []float64, from int, size float64) int {
-	if from >= len(x) {
-		return len(x)
-	}
-	last := x[from-1]
-	for i, v := range x[from:] {
-		if step := v - last; !(step*step < size*size) {
-			return from + i
+// longestCalm bounds a stretch in which several signals are calm, or one that never moves would be searched to its end each time.
+const longestCalm = 1024
+
+// stirs lists the samples at which some signal has moved by over band since the last one listed. Between two of
+// them all are calm.
+func stirs(signals [][]float64, band float64) (samples []int) {
+	for from, n := 0, len(signals[0]); from < n; {
+		to := min(n, from+longestCalm)
+		for _, x := range signals {
+			to = nextMove(x[:to], from, band)
 		}
-		last = v
+		samples, from = append(samples, to), to
 	}
-	return len(x)
+	return samples
 }
 
 // hasGap reports whether any value is NaN. Summing is several times quicker than looking.
@@ -60,20 +59,33 @@ type extreme struct {
 // sets records at random samples, which is slow; after a glance it sets few.
 const glance = 256
 
+// extremeBy gives the value with the highest score, or else none at len(x).
+// bounds gives the lowest and the highest value that do not beat a score.
+func extremeBy(x []float64, none float64, score func(float64) float64, bounds func(score float64) (low, high float64)) extreme {
+	best := score(none)
+	for i := len(x) - 1; i >= 0; i -= glance {
+		if score(x[i]) > best {
+			best = score(x[i])
+		}
+	}
+	best = justUnder(best) // so that the first value to have it beats it
+	found := extreme{none, len(x)}
+	for i := 0; ; i++ {
+		low, high := bounds(best)
+		i += firstOutside(x[i:], low, high)
+		if i == len(x) {
+			return found
+		}
+		found, best = extreme{x[i], i}, score(x[i])
+	}
+}
+
 // extremeOf gives the value that is farthest in a direction, 1 or -1. With none, it is the opposite infinity at len(x).
 func extremeOf(x []float64, direction float64) extreme {
-	most, at := math.Inf(-1), len(x)
-	for i := len(x) - 1; i >= 0; i -= glance {
-		if direction*x[i] > most {
-			most, at = direction*x[i], i
-		}
-	}
-	for i, v := range x {
-		if v *= direction; v >= most && (v > most || i < at) {
-			most, at = v, i
-		}
-	}
-	return extreme{direction * most, at}
+	none := -direction * math.Inf(1)
+	score := func(v float64) float64 { return direction * v }
+	bounds := func(best float64) (low, high float64) { return min(none, direction*best), max(none, direction*best) }
+	return extremeBy(x, none, score, bounds)
 }
 
 func smallest(x []float64) float64 { return extremeOf(x, -1).value }
@@ -84,32 +96,16 @@ func highest(x []float64) int { return max(0, min(extremeOf(x, 1).at, len(x)-1))
 
 // farthest gives the value of greatest magnitude. With none, it is zero at len(x).
 func farthest(x []float64) extreme {
-	far := extreme{0, len(x)}
-	for i := len(x) - 1; i >= 0; i -= glance {
-		if math.Abs(x[i]) > math.Abs(far.value) {
-			far = extreme{x[i], i}
-		}
-	}
-	square := far.value * far.value
-	for i, v := range x {
-		if !(v*v >= square) {
-			continue
-		}
-		if size := math.Abs(far.value); math.Abs(v) > size || math.Abs(v) == size && i < far.at {
-			far, square = extreme{v, i}, v*v
-		}
-	}
-	return far
+	return extremeBy(x, 0, math.Abs, func(best float64) (low, high float64) { return -best, best })
 }
 
-// firstFrom gives the index of the first sorted value that reaches a level, or else their number. It looks near an index first.
+// firstFrom gives the index of the first sorted value that reaches a level, or else their number. It walks from an index near by.
 func firstFrom(sorted []float64, level float64, near int) int {
-	low, high := near, near
-	for reach := 1; low > 0 && sorted[low-1] >= level; reach *= 2 {
-		low, high = max(0, low-reach), low-1
+	for near > 0 && sorted[near-1] >= level {
+		near--
 	}
-	for reach := 1; high < len(sorted) && sorted[high] < level; reach *= 2 {
-		low, high = high+1, min(len(sorted), high+reach)
+	for near < len(sorted) && sorted[near] < level {
+		near++
 	}
-	return low + sort.Search(high-low, func(i int) bool { return sorted[low+i] >= level })
+	return near
 }

@@ -49,3 +49,23 @@ func TestTheNextStepIsTheFirstOfItsSizeOrAGap(t *testing.T) {
 		}
 	}
 }
+
+func TestNoSignalMovesBetweenTwoStirs(t *testing.T) {
+	const band = 1
+	rapid.Check(t, func(t *rapid.T) {
+		a, b := calmWithOddOnes(t), calmWithOddOnes(t)
+		n := min(len(a), len(b))
+		from := 0
+		for _, to := range stirs([][]float64{a[:n], b[:n]}, band) {
+			for _, x := range [][]float64{a[from:to], b[from:to]} {
+				if first := firstRead(x); slices.ContainsFunc(x, func(v float64) bool { return v < first-band || v > first+band }) {
+					t.Errorf("from %d to %d: %v", from, to, x)
+				}
+			}
+			from = to
+		}
+		if from != n {
+			t.Errorf("the last stir is at %d of %d", from, n)
+		}
+	})
+}

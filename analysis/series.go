@@ -72,7 +72,7 @@ func between(x0, y0, x1, y1, x float64) float64 {
 	if x1 == x0 {
 		return y1
 	}
-	return y0 + (y1-y0)*max(0, min(1, (x-x0)/(x1-x0)))
+	return y0 + (y1-y0)*clamped((x-x0)/(x1-x0), 0, 1)
 }
 
 // pick gives the values at some indices.
