@@ -108,7 +108,7 @@ func (p *path) loadingSamples() []int32 {
 	leastFall := func(from float64) float64 { return max(noisy, min(unloadOfPeak*peak, unloadOfLoad*from)) }
 	lastSlip := pathLimits*p.limit + p.least
 	far := firstOver(slip[:len(load)], lastSlip)
-	kept := make([]int32, 1, min(len(load), far+pathOverrun))
+	kept := make([]int32, 1, min(len(load), far+2*pathOverrun))
 	nextSkip := 0
 	top, overrun := 0, 0 // top indexes kept
 	passed := 0          // where the load or the slip next passes its mark

@@ -45,6 +45,18 @@ func TestAVXChangesNoResultOfALoop(t *testing.T) {
 	})
 }
 
+func TestAVXLooksAtNothingPastASignalsEnd(t *testing.T) {
+	if !useAVX {
+		t.Skip("this processor has no AVX")
+	}
+	calm := make([]float64, 64)
+	for n := 1; n < len(calm)/2; n++ {
+		if within, steps := skipWithinAVX(calm[:n], -1, 1), skipStepsAVX(calm[:n], 1); within != n/8*8 || steps != (n-1)/8*8 {
+			t.Errorf("of %d values, it skips %d, and %d steps", n, within, steps)
+		}
+	}
+}
+
 func TestRoundingGoesToEvenAndGivesNoNegativeZero(t *testing.T) {
 	x := slices.Repeat([]float64{1.25, 1.75, 0.9, -0.3, math.NaN()}, 2)
 	roundFrom(x, 1, 2)

@@ -104,13 +104,14 @@ func (db *DB) Read(run int64, layout Layout, stream int, pick Selection) iter.Se
 			yield(nil, err)
 			return
 		}
-		s := spareSamples(len(layout.Columns(stream)))
-		if !whole { // most spans lie within two blocks
-			blocks = min(blocks, 2*len(pick.During))
+		atOnce := blocks
+		switch {
+		case chunk > 0:
+			atOnce = 0 // the first chunk makes its own room
+		case !whole: // most spans lie within two blocks
+			atOnce = min(blocks, 2*len(pick.During))
 		}
-		if chunk == 0 {
-			s.reserve(min(mostReserved, max(0, blocks*perBlock/20*21)), wanted)
-		}
+		s := spareSamples(len(layout.Columns(stream)), min(mostReserved, max(0, atOnce*perBlock/20*21)), wanted)
 		next, last := 0, int64(0)
 		for b, err := range db.blocks(run, stream, pick.During...) {
 			if err == nil && b.Seq != next && whole {

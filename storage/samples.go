@@ -2,6 +2,7 @@ package storage
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -19,19 +20,24 @@ func newSamples(channels int) Samples {
 	return Samples{Raw: make([][]float64, channels), Quality: make([][]daq.Quality, channels)}
 }
 
-var released sync.Pool
+// released holds samples by their size, so that an excerpt does not take a whole run's memory and leave it none.
+var released [bits.UintSize]sync.Pool
+
+// releasedWith gives the pool for so many scans. Each pool's are within eight times of each other.
+func releasedWith(scans int) *sync.Pool { return &released[bits.Len(uint(scans))/3] }
 
 // Release gives the samples' memory to a later Read, which saves clearing and collecting it.
 // Neither they nor any of their columns may be used again.
-func (s *Samples) Release() { released.Put(s) }
+func (s *Samples) Release() { releasedWith(cap(s.Time)).Put(s) }
 
-// spareSamples gives no scans, in released memory if there is any of their shape.
-func spareSamples(channels int) *Samples {
-	s, ok := released.Get().(*Samples)
+// spareSamples gives no scans, and room for some. It takes released memory if there is any of that shape.
+func spareSamples(channels, scans int, wanted []bool) *Samples {
+	s, ok := releasedWith(scans).Get().(*Samples)
 	if !ok || len(s.Raw) != channels {
-		return new(newSamples(channels))
+		s = new(newSamples(channels))
 	}
 	s.truncate(0)
+	s.reserve(scans, wanted)
 	return s
 }
 
