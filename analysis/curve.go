@@ -19,6 +19,7 @@ type curve struct {
 	firstLoading         int        // samples before the load reverses
 	loadSpikes           spikes     // by row
 	cellFault            *cellFault // nil if the load cells show none
+	lastPath             *path      // of these very samples; nil until they are read
 }
 
 // A pause in the clock is a gap if it is pauseRatio times each of the last few
@@ -86,7 +87,7 @@ func (c *curve) markGaps() {
 func (c *curve) only(samples []int32) *curve {
 	part := *c
 	part.Curve = Curve{pick(c.Time, samples), pick(c.Load, samples), pick(c.Slip, samples), pick(c.AfterGap, samples)}
-	part.rows, part.firstLoading = samples, len(samples)
+	part.rows, part.firstLoading, part.lastPath = samples, len(samples), nil
 	if c.rows != nil {
 		part.rows = pick(c.rows, samples)
 	}

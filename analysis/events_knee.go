@@ -20,18 +20,25 @@ const (
 // many samples it is drawn with. It is -1 if there is none.
 func (p *path) knee(end int, floor float64) int {
 	n := min(len(p.slip), max(end, firstAtLeast(p.slip, p.limit+2*p.least, len(p.slip)))+1)
-	reach := make([]float64, n) // slip that never goes back
-	reach[0] = p.slip[0]
-	for i := 1; i < n; i++ {
-		reach[i] = clamped(p.slip[i], reach[i-1], math.MaxFloat64)
+	reach, done := scratch(n) // slip that never goes back
+	defer done()
+	most := p.slip[0]
+	for i, slip := range p.slip[:n] {
+		most = max(most, slip)
+		reach[i] = most
 	}
 	curve := newSlopes(reach, p.readLoad, p.loadNoise.asWhite())
-	for i, tried := 1, 0; i < end && i+1 < n && reach[i]+p.least <= reach[n-1]; i++ {
-		crowded := reach[i+1]-reach[tried] < triedSlip*p.least && p.load[i] < (1+triedLoad)*p.load[tried]
-		if p.load[i] < floor || crowded {
+	load, apart := p.load[:min(end, n-1)], triedSlip*p.least
+	triedAt, nextLoad := reach[0], (1+triedLoad)*p.load[0]
+	for i := max(1, firstAtLeast(load, floor, len(load))); i < len(load); i++ {
+		crowded := load[i] < nextLoad && reach[i+1]-triedAt < apart
+		if crowded || load[i] < floor {
 			continue
 		}
-		tried = i
+		if reach[i]+p.least > most {
+			break
+		}
+		triedAt, nextLoad = reach[i], (1+triedLoad)*load[i]
 		stiffness, found := p.givesWay(curve, i)
 		if !found {
 			continue
@@ -109,9 +116,10 @@ func newSlopes(slip, load []float64, sigma float64) *slopes {
 		return s
 	}
 	s.sigma, s.sums = sigma, make([][4]float64, len(slip)+1)
+	var sumX, sumY, sumXX, sumXY float64
 	for i, x := range slip {
-		last := s.sums[i]
-		s.sums[i+1] = [4]float64{last[0] + x, last[1] + load[i], last[2] + x*x, last[3] + x*load[i]}
+		sumX, sumY, sumXX, sumXY = sumX+x, sumY+load[i], sumXX+x*x, sumXY+x*load[i]
+		s.sums[i+1] = [4]float64{sumX, sumY, sumXX, sumXY}
 	}
 	return s
 }

@@ -148,6 +148,12 @@ func (p *path) loadingSamples() []int32 {
 }
 
 func (p *path) smooth() {
+	last := p.curve.lastPath
+	p.curve.lastPath = p
+	if last != nil && p.smoothsLike(last) {
+		p.smoothed, p.scatter, p.load, p.slip = last.smoothed, last.scatter, last.load, last.slip
+		return
+	}
 	p.scatter = p.loadNoise.sd
 	before := firstAtLeast(p.readSlip, p.limit, len(p.samples))
 	goal := loadGoal * greatest(p.readLoad[:max(1, before)])
@@ -158,6 +164,12 @@ func (p *path) smooth() {
 	}
 	p.load = p.smoothStretches(p.readLoad, p.loadNoise.asWhite(), goal)
 	p.slip = p.smoothStretches(p.readSlip, p.slipNoise.asWhite(), slipGoal*p.limit)
+}
+
+// smoothsLike reports whether another path of the curve has all that smoothing depends on in common, as most do.
+func (p *path) smoothsLike(other *path) bool {
+	sameNoise := p.loadNoise == other.loadNoise && p.slipNoise == other.slipNoise
+	return sameNoise && p.limit == other.limit && slices.Equal(p.breaks, other.breaks) && slices.Equal(p.samples, other.samples)
 }
 
 // smoothStretches gives x itself if it needs no smoothing.

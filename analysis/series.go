@@ -3,6 +3,7 @@ package analysis
 import (
 	"math"
 	"slices"
+	"sync"
 )
 
 // firstRead is the first value that is not NaN, or NaN.
@@ -85,6 +86,15 @@ func pick[T any](x []T, indices []int32) []T {
 		out[i] = x[index]
 	}
 	return out
+}
+
+var scratches = sync.Pool{New: func() any { return new([]float64) }}
+
+// scratch lends n values, which may hold anything, until done is called. That saves clearing and collecting them.
+func scratch(n int) (x []float64, done func()) {
+	lent := scratches.Get().(*[]float64)
+	*lent = slices.Grow((*lent)[:0], n)
+	return (*lent)[:n], func() { scratches.Put(lent) }
 }
 
 // around gives the values within reach of index i.

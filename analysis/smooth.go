@@ -24,10 +24,15 @@ func smooth(x []float64, sigma, goal float64) []float64 {
 }
 
 func fitLines(x []float64, sigma, goal float64) []float64 {
-	sum, moment := make([]float64, len(x)+1), make([]float64, len(x)+1)
+	both, done := scratch(2 * (len(x) + 1))
+	defer done()
+	sum, moment := both[:len(x)+1], both[len(x)+1:]
+	sum[0], moment[0] = 0, 0
+	var lastSum, lastMoment float64
 	for i, v := range x {
-		sum[i+1] = sum[i] + v - x[0]
-		moment[i+1] = moment[i] + float64(i)*(v-x[0])
+		lastSum = lastSum + v - x[0]
+		lastMoment += float64(i) * (v - x[0])
+		sum[i+1], moment[i+1] = lastSum, lastMoment
 	}
 	out := make([]float64, len(x))
 	least, most := smallest(x), greatest(x)
