@@ -75,6 +75,7 @@ func disagreement(cell, others []float64, largest float64) *cellFault {
 		lost   = 0.2 // of the most that it has carried,
 		kept   = 0.8 // while the other still has this of its own
 		near   = 0.1 // of a load: two samples so near it are within kept of each other
+		held   = 0.5 // of the most that it has carried: no load near this is lost
 
 		code, remedy = "load_cells_disagree", "they are still summed, so check their signs and leads"
 	)
@@ -90,7 +91,7 @@ func disagreement(cell, others []float64, largest float64) *cellFault {
 		if math.Abs(others[i-1]) > kept*theirs {
 			mostTheirs = max(mostTheirs, theirs)
 		}
-		if cell[i]*others[i] > 0 && own > max(floor, mostOwn/2) && theirs > max(floor, mostTheirs/2) { // nearly always
+		if cell[i]*others[i] > 0 && own > max(floor, held*mostOwn) && theirs > max(floor, held*mostTheirs) { // nearly always
 			// While both stay near such loads, neither is lost and each sample bears out the next.
 			end := nextMove(cell[:min(len(cell), i+longestCalm)], i, near*own)
 			end = nextMove(others[:end], i, near*theirs)

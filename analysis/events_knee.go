@@ -74,7 +74,8 @@ func (p *path) givesWay(curve *slopes, i int) (stiffness float64, found bool) {
 	if !wasStiff || after > sliding+allowed*errAfter {
 		return 0, false
 	}
-	if softens := stiffness-after >= p.sureness*significant*math.Hypot(errAfter, errBefore); !softens {
+	softens := stiffness-after >= p.sureness*significant*math.Hypot(errAfter, errBefore)
+	if !softens {
 		return 0, false
 	}
 	// The flat must be long enough that neither noise nor raggedness could have drawn it.

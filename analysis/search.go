@@ -33,19 +33,6 @@ func nextMove(x []float64, i int, band float64) int {
 // longestCalm bounds a stretch in which several signals are calm, or one that never moves would be searched to its end each time.
 const longestCalm = 1024
 
-// stirs lists the samples at which some signal has moved by over band since the last one listed. Between two of
-// them all are calm.
-func stirs(signals [][]float64, band float64) (samples []int) {
-	for from, n := 0, len(signals[0]); from < n; {
-		to := min(n, from+longestCalm)
-		for _, x := range signals {
-			to = nextMove(x[:to], from, band)
-		}
-		samples, from = append(samples, to), to
-	}
-	return samples
-}
-
 // hasGap reports whether any value is NaN. Summing is several times quicker than looking.
 func hasGap(x []float64) bool { return math.IsNaN(floats.Sum(x)) && floats.HasNaN(x) }
 

@@ -50,15 +50,16 @@ func TestTheNextStepIsTheFirstOfItsSizeOrAGap(t *testing.T) {
 	}
 }
 
-func TestNoSignalMovesBetweenTwoStirs(t *testing.T) {
-	const band = 1
+func TestNoGaugeMovesBetweenTwoStirs(t *testing.T) {
+	const limit = 14
 	rapid.Check(t, func(t *rapid.T) {
 		a, b := calmWithOddOnes(t), calmWithOddOnes(t)
 		n := min(len(a), len(b))
 		from := 0
-		for _, to := range stirs([][]float64{a[:n], b[:n]}, band) {
+		for _, to := range stirsOf([]*gauge{{x: a[:n]}, {x: b[:n]}}, limit) {
 			for _, x := range [][]float64{a[from:to], b[from:to]} {
-				if first := firstRead(x); slices.ContainsFunc(x, func(v float64) bool { return v < first-band || v > first+band }) {
+				read := slices.DeleteFunc(slices.Clone(x), math.IsNaN)
+				if len(read) > 0 && slices.Max(read)-slices.Min(read) > leastMovement*limit {
 					t.Errorf("from %d to %d: %v", from, to, x)
 				}
 			}
