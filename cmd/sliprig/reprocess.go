@@ -11,10 +11,6 @@ import (
 	"github.com/sliprig/sliprig/internal/view"
 )
 
-// ballast is memory that is held and never touched. Garbage is collected each time that the heap
-// doubles, and without this the blocks of every few runs would double it.
-const ballast = 24 << 20
-
 func (a *app) reprocess() *cobra.Command {
 	c := &cobra.Command{
 		Use:     "reprocess RUN...|--all",
@@ -30,7 +26,7 @@ func (a *app) reprocess() *cobra.Command {
 		return nil
 	}
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		defer runtime.KeepAlive(make([]byte, ballast))
+		defer runtime.KeepAlive(ballast())
 		return a.changing(func(lab testrun.Lab) error {
 			runs, err := a.named(lab, args)
 			if err != nil {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"runtime"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sliprig/sliprig/internal/testrun"
@@ -14,6 +16,7 @@ func (a *app) runs() *cobra.Command {
 		Example: "  sliprig runs --units si",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) (err error) {
+			defer runtime.KeepAlive(ballast())
 			runs, table := []*view.Run{}, view.Table{}
 			if a.hasLab() {
 				err = a.reading(func(lab testrun.Lab) (err error) {

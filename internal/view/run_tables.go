@@ -126,14 +126,17 @@ func RunsTable(runs []*Run) Table {
 
 // StoredRunsTable is the RunsTable of an archive, and keeps no more than that in memory.
 func (u Units) StoredRunsTable(a *archive.Archive) (Table, error) {
-	rows, err := archive.List(a, func(e archive.Entry) []string { return u.Summary(e.Run, e.Analysis.Result).row() })
+	rows, err := archive.List(a, func(e archive.Entry) []string { return u.Summary(e.Run, e.Analysis.Result).row() }, runsKeys...)
 	return Table{Head: runsHead, Rows: rows}, err
 }
 
+// runsKeys are the results that a list of runs shows.
+var runsKeys = []analysis.Key{analysis.SlipLoad, slipCase, analysis.SlipCoefficient, analysis.CapacityAtLimit, analysis.PeakLoad,
+	analysis.WeldShearStress, analysis.Cw, analysis.YieldStrength, analysis.TensileStrength, analysis.CreepSlip, creepVerdict}
+
 func (v *Run) row() []string {
 	row := append(make([]string, 0, len(runsHead)), fmt.Sprint(v.Run), v.Specimen, v.Status)
-	for _, key := range []analysis.Key{analysis.SlipLoad, slipCase, analysis.SlipCoefficient, analysis.CapacityAtLimit, analysis.PeakLoad,
-		analysis.WeldShearStress, analysis.Cw, analysis.YieldStrength, analysis.TensileStrength, analysis.CreepSlip, creepVerdict} {
+	for _, key := range runsKeys {
 		text := ""
 		if r, ok := v.Results.Get(string(key)); ok {
 			r.Uncertainty = 0

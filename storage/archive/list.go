@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/storage"
 )
 
@@ -15,7 +16,8 @@ import (
 func (a *Archive) Runs() ([]Entry, error) { return List(a, func(e Entry) Entry { return e }) }
 
 // List is Runs, but keeps only what keep makes of each entry. It calls keep from several goroutines.
-func List[T any](a *Archive, keep func(Entry) T) ([]T, error) {
+// If only some values are named, an entry may lack the others, and the ranges.
+func List[T any](a *Archive, keep func(Entry) T, only ...analysis.Key) ([]T, error) {
 	const perPage = 128 // runs; so few that each page reuses the memory of the one before
 	if !a.db.Settled() {
 		return listUnsettled(a, keep)
@@ -32,7 +34,7 @@ func List[T any](a *Archive, keep func(Entry) T) ([]T, error) {
 	reading.SetLimit(min(runtime.GOMAXPROCS(0), mostAtOnce))
 	for i := range int64(len(pages)) {
 		reading.Go(func() (err error) {
-			pages[i], err = listBetween(a, i*perPage, (i+1)*perPage-1, keep)
+			pages[i], err = listBetween(a, i*perPage, (i+1)*perPage-1, keep, only)
 			return err
 		})
 	}
@@ -56,9 +58,9 @@ func listUnsettled[T any](a *Archive, keep func(Entry) T) ([]T, error) {
 	return kept, nil
 }
 
-func listBetween[T any](a *Archive, first, last int64, keep func(Entry) T) ([]T, error) {
+func listBetween[T any](a *Archive, first, last int64, keep func(Entry) T, only []analysis.Key) ([]T, error) {
 	runs, errRuns := a.db.RunsBetween(first, last)
-	results, versions, errResults := a.db.SummariesBetween(first, last)
+	results, versions, errResults := a.db.SummariesBetween(first, last, only...)
 	kept := make([]T, len(runs))
 	for i, run := range runs {
 		m := member{run: run}
