@@ -1,6 +1,7 @@
 package daq
 
 import (
+	"runtime"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -11,6 +12,8 @@ import (
 func sleepPrecisely(d time.Duration) {
 	end := time.Now().Add(d)
 	time.Sleep(d - 2*time.Millisecond)
+	// A goroutine that this one has just woken, as to send a stop, is queued behind it and could wait out the sleep.
+	runtime.Gosched()
 	for left := time.Until(end); left > 0; left = time.Until(end) {
 		span := unix.NsecToTimespec(int64(left))
 		_ = unix.Nanosleep(&span, nil) // a signal only shortens this turn of the loop
