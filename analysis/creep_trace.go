@@ -87,12 +87,11 @@ func (t *tracer) finish() trace {
 
 // binEnd is where a bin that starts at a time ends. None crosses the edge of either time's window, or the end of the hold.
 func (t *creepTest) binEnd(start float64) float64 {
-	justAfter := func(at float64) float64 { return math.Nextafter(at, math.Inf(1)) }
 	end := start + max(leastBin, binShare*start)
 	for _, edge := range [...]float64{
-		t.from * (1 - markWindow), justAfter(t.from * (1 + markWindow)),
-		t.to * (1 - markWindow), justAfter(t.to * (1 + markWindow)),
-		justAfter(t.holdEnd()),
+		t.from * (1 - markWindow), justOver(t.from * (1 + markWindow)),
+		t.to * (1 - markWindow), justOver(t.to * (1 + markWindow)),
+		justOver(t.holdEnd()),
 	} {
 		if edge > start {
 			end = min(end, edge)

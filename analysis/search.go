@@ -9,6 +9,7 @@ import (
 // These searches run over whole records, and so take much of an analysis's time. NaN is passed over.
 
 func justUnder(v float64) float64 { return math.Nextafter(v, math.Inf(-1)) }
+func justOver(v float64) float64  { return math.Nextafter(v, math.Inf(1)) }
 
 // firstOver gives the index of the first value that is over a level, or else len(x).
 func firstOver(x []float64, level float64) int { return firstOutside(x, math.Inf(-1), level) }

@@ -35,7 +35,7 @@ func ranked(x []float64, k int) float64 {
 			x = x[:below]
 			continue
 		}
-		upTo := below + moveBelow(x[below:], math.Nextafter(pivot, math.Inf(1)))
+		upTo := below + moveBelow(x[below:], justOver(pivot))
 		if k < upTo || upTo == below { // or the pivot is infinite
 			return pivot
 		}
