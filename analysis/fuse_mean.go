@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// meanOf averages gauges, over the first one's readings. Where one drops out or returns,
-// it carries on by the mean movement of the others, so that the change leaves no step.
+// meanOf averages gauges. Where one drops out or returns, it carries on by the mean movement of
+// the others, so that the change leaves no step. The mean overwrites the first gauge's readings.
 func meanOf(gauges []*gauge) []float64 {
 	if len(gauges) == 0 {
 		return nil
