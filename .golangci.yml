@@ -41,6 +41,8 @@ linters:
             - {pkg: github.com/spf13, desc: only cmd knows of flags}
         public:
           files: ["$all", "!**/cmd/**", "!**/internal/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/sliprig/sliprig/internal/failsafe, github.com/sliprig/sliprig/internal/safefile] # leaves
           deny:
             - {pkg: github.com/sliprig/sliprig/internal, desc: only cmd imports internal}
         product:

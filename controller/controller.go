@@ -20,6 +20,7 @@ import (
 
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/units"
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // Config is what a Controller works with. Its functions are called from
@@ -172,9 +173,13 @@ const tick = 20 * time.Millisecond
 // Run carries out the procedure, once, on a goroutine of the clock. It returns
 // when every drive has stopped, or with an error that names those that may not
 // have. Go on calling Observe until then, since the stop is measured. Cancelling
-// ctx stops the test.
+// ctx stops the test, and so does a panic on any goroutine of this module.
 func (c *Controller) Run(ctx context.Context) (Status, error) {
-	defer context.AfterFunc(ctx, func() { c.Stop(context.Cause(ctx).Error()) })()
+	defer failsafe.OnPanic(c.Stop)()
+	defer context.AfterFunc(ctx, func() {
+		defer failsafe.Guard()
+		c.Stop(context.Cause(ctx).Error())
+	})()
 	var joins []func()
 	c.locked(func(now time.Duration) {
 		if c.status.State != Idle {

@@ -3,6 +3,8 @@ package daq
 import (
 	"sync/atomic"
 	"time"
+
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // Clock is monotonic time, and every way of waiting for it. Code that is given
@@ -63,8 +65,14 @@ func (c *systemClock) since(elapsed, wall time.Duration) time.Duration {
 }
 
 func (*systemClock) Sleep(d time.Duration) { sleepPrecisely(d) }
-func (*systemClock) Go(f func())           { go f() }
 func (*systemClock) NewAlarm() Alarm       { return make(systemAlarm, 1) }
+
+func (*systemClock) Go(f func()) {
+	go func() {
+		defer failsafe.Guard()
+		f()
+	}()
+}
 
 type systemAlarm chan struct{}
 

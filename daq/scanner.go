@@ -1,12 +1,14 @@
 package daq
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // Source is a driver's view of one device.
@@ -141,7 +143,12 @@ func (s *Scanner) poll(p *polled, line []*polled) {
 		at = start
 	}
 	p.scan.Time = max(at.Truncate(time.Microsecond), p.scan.Time+time.Microsecond)
-	s.sink.Scan(p.scan)
+	// Polling outlives a panic in the sink, so that the stop which follows is measured and recorded.
+	panicked := failsafe.Catch(func() error {
+		s.sink.Scan(p.scan)
+		return nil
+	})
+	err = cmp.Or(err, panicked)
 	if (err != nil) != (p.failures > 0) {
 		s.sink.Trouble(p.Device, p.scan.Time, err)
 	}
@@ -170,20 +177,19 @@ func (s *Scanner) poll(p *polled, line []*polled) {
 
 // read turns a failure, or a driver's panic, into a gap.
 func read(p *polled) (at time.Duration, err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("the driver failed: %v", r)
-		}
-		if err == nil {
-			return
-		}
-		failure := &ReadError{Quality: NoReply}
-		errors.As(err, &failure)
-		for i := range p.scan.Raw {
-			p.scan.Raw[i], p.scan.Quality[i] = math.NaN(), failure.Quality
-		}
-	}()
-	return p.Source.Read(p.scan.Raw, p.scan.Quality)
+	err = failsafe.Catch(func() (err error) {
+		at, err = p.Source.Read(p.scan.Raw, p.scan.Quality)
+		return err
+	})
+	if err == nil {
+		return at, nil
+	}
+	failure := &ReadError{Quality: NoReply}
+	errors.As(err, &failure)
+	for i := range p.scan.Raw {
+		p.scan.Raw[i], p.scan.Quality[i] = math.NaN(), failure.Quality
+	}
+	return at, err
 }
 
 // backOff is how long to leave a failing device alone. One failure is retried

@@ -10,6 +10,8 @@ import (
 
 	"go.bug.st/serial"
 	"go.bug.st/serial/enumerator"
+
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // SerialPort is a serial port of this computer.
@@ -117,6 +119,7 @@ func within(patience time.Duration, call func() (int, error)) (int, error) {
 	}
 	done := make(chan outcome, 1)
 	go func() {
+		defer failsafe.Guard()
 		n, err := call()
 		done <- outcome{n, err}
 	}()

@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"go.bug.st/serial"
+
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // standingRead is a port on which a read is always waiting, and whose timeouts are our own.
@@ -29,7 +31,10 @@ func newStandingRead(port serial.Port, size int) (serial.Port, error) {
 		return nil, err
 	}
 	s := &standingRead{Port: port, chunks: make(chan []byte, backlog), closing: make(chan struct{})}
-	go s.keepReading(size)
+	go func() {
+		defer failsafe.Guard()
+		s.keepReading(size)
+	}()
 	return s, nil
 }
 

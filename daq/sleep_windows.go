@@ -7,6 +7,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/windows"
+
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 var (
@@ -49,6 +51,7 @@ func KeepAwake() (release func()) {
 	const continuous, system, display = 0x80000000, 0x1, 0x2
 	done := make(chan struct{})
 	go func() {
+		defer failsafe.Guard()
 		runtime.LockOSThread() // the request is this thread's
 		defer runtime.UnlockOSThread()
 		_, _, _ = setExecutionState.Call(continuous | system | display) // if it is refused, the sleep guard remains

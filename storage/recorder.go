@@ -13,6 +13,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/sliprig/sliprig/daq"
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // commitPeriod leaves room, within the half second that a crash may cost, for a
@@ -82,6 +83,7 @@ func (db *DB) Record(run Run, layout Layout, documents []Document, trouble func(
 	}
 	r.trouble = trouble
 	r.stopped.Go(func() {
+		defer failsafe.Guard()
 		ticker := time.NewTicker(commitPeriod)
 		defer ticker.Stop()
 		for {
@@ -208,6 +210,7 @@ func (r *Recorder) Flush() error {
 	}
 	told := make(chan struct{})
 	hang := time.AfterFunc(commitPatience, func() {
+		defer failsafe.Guard()
 		r.tell(errHung)
 		close(told)
 	})
@@ -243,7 +246,10 @@ func (r *Recorder) Close(status Status, reason string, patience time.Duration) e
 	defer unlock(r.lock)
 	finished := make(chan error, 1)
 	giveUp := time.Now().Add(patience)
-	go func() { finished <- r.finish(status, reason, giveUp) }()
+	go func() {
+		defer failsafe.Guard()
+		finished <- r.finish(status, reason, giveUp)
+	}()
 	err := errHung
 	select {
 	case err = <-finished:

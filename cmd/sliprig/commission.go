@@ -10,6 +10,7 @@ import (
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/units"
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/testrun"
 	"github.com/sliprig/sliprig/internal/view"
 )
@@ -73,5 +74,8 @@ func (c commissioner) Tell(text string) { c.say("\n%s", text) }
 func (c commissioner) Ask(question string) (yes, answered bool) { return c.askYes(c.ctx, question) }
 
 func (c commissioner) Attend(run *testrun.Run) {
-	go c.say("Moving, as run %d. Ctrl-C stops it.", run.ID())
+	go func() {
+		defer failsafe.Guard()
+		c.say("Moving, as run %d. Ctrl-C stops it.", run.ID())
+	}()
 }

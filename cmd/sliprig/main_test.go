@@ -12,11 +12,26 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/spf13/cobra"
 
+	"github.com/sliprig/sliprig/internal/failsafe"
 	. "github.com/sliprig/sliprig/internal/testenv"
 )
 
 // The test binary is also the program, under the name sliprig on the PATH.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"sliprig": main}) }
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"sliprig": mainWithFaults}) }
+
+// mainWithFaults is the program, with any fault that a test asks for.
+func mainWithFaults() {
+	if path := os.Getenv("PANIC_WHEN_THERE_IS"); path != "" {
+		go func() {
+			defer failsafe.Guard()
+			for _, err := os.Stat(path); err != nil; _, err = os.Stat(path) {
+				time.Sleep(5 * time.Millisecond)
+			}
+			panic("a bug")
+		}()
+	}
+	main()
+}
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: map[string]func(*testscript.TestScript, bool, []string){

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sliprig/sliprig/controller"
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/testrun"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
@@ -24,6 +25,7 @@ func untilSignal() (ctx context.Context, release func()) {
 	signal.Notify(caught, stopSignals...)
 	ignoreTerminalSignals()
 	go func() {
+		defer failsafe.Guard()
 		select {
 		case s := <-caught:
 			cancel(fmt.Errorf("by a signal (%v)", s))
@@ -41,6 +43,7 @@ func (a *app) lines() <-chan string {
 	if a.typed == nil {
 		a.typed = make(chan string)
 		go func() {
+			defer failsafe.Guard()
 			defer close(a.typed)
 			for in := bufio.NewScanner(a.in); in.Scan(); {
 				a.typed <- strings.TrimSpace(in.Text())
@@ -109,7 +112,11 @@ func (t terminal) watch(done <-chan struct{}) {
 		}
 		test = <-t.test
 	}
-	go t.listen(test, t.lines())
+	lines := t.lines()
+	go func() {
+		defer failsafe.Guard()
+		t.listen(test, lines)
+	}()
 	wipe, every := "", 30*time.Second
 	if t.onTerminal() {
 		wipe, every = "\r"+strings.Repeat(" ", 78)+"\r", 0

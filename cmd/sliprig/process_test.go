@@ -82,6 +82,21 @@ func TestEachSignalStopsTheActuatorsAndKeepsTheData(t *testing.T) {
 	}
 }
 
+func TestAPanicThatEndsTheProcessStopsTheActuatorsFirst(t *testing.T) {
+	rig, dir := frame(t)
+	cmd := sliprig(dir, runArgs...)
+	cmd.Env = append(os.Environ(), "PANIC_WHEN_THERE_IS=now")
+	loading(t, rig, cmd)
+	PutFile(t, dir, "now", "")
+	failed := cmd.Wait() != nil
+	if !failed || !atRest(rig) || !strings.Contains(fmt.Sprint(cmd.Stderr), "internal error: a bug") {
+		t.Errorf("%v, at %v\n%v", cmd.ProcessState, rig.State().Velocity, cmd.Stderr)
+	}
+	if shown := output(t, sliprig(dir, "show", "1")); bytes.Count(shown, []byte("stop confirmed")) != 2 {
+		t.Errorf("the stop was not stored:\n%s", shown)
+	}
+}
+
 func TestOneDriverAtATimeAndTheWatchdogAfterAKill(t *testing.T) {
 	rig, dir := frame(t)
 	cmd := loading(t, rig, sliprig(dir, runArgs...))

@@ -10,6 +10,7 @@ import (
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/controller"
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/testrun"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
@@ -77,8 +78,9 @@ func (a *app) perform(rigPath string, plan testrun.Plan, yes bool) error {
 		var v *view.Run
 		done := make(chan struct{})
 		go func() {
-			defer close(done)
+			defer failsafe.Guard()
 			v, err = lab.Perform(ctx, rig, bench.RealWiring(), plan, operator)
+			close(done)
 		}()
 		operator.watch(done)
 		if v == nil {

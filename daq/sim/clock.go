@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sliprig/sliprig/daq"
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // Clock is virtual time. It runs its goroutines one at a time and, when all of
@@ -47,6 +48,7 @@ func (c *Clock) Go(f func()) {
 	t := &task{turn: make(chan struct{}, 1)}
 	c.schedule(t, 0)
 	go func() {
+		defer failsafe.Guard()
 		<-t.turn
 		defer func() {
 			c.mu.Lock()

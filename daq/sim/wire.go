@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sliprig/sliprig/daq"
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // Dial is a daq.Dialer whose wire is in memory and keeps the server's clock.
@@ -97,6 +98,7 @@ func (s *Server) Listen(listener net.Listener, protocol string, idle func()) {
 		clients[conn] = true
 		mu.Unlock()
 		served.Go(func() {
+			defer failsafe.Guard()
 			_ = s.Serve(conn, daq.Bus{Protocol: protocol, Address: listener.Addr().String()}) // it ends when the client leaves
 			_ = conn.Close()
 			mu.Lock()

@@ -3,9 +3,7 @@
 package bench
 
 import (
-	"fmt"
 	"io"
-	"runtime/debug"
 	"sync"
 	"time"
 
@@ -14,6 +12,7 @@ import (
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/ascii"
 	"github.com/sliprig/sliprig/daq/modbus"
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // Wiring is the clock and the far end of the wire: all that differs between a
@@ -107,18 +106,8 @@ func (b *Bench) connect(bus daq.Bus) func(daq.Device, []daq.Channel) (daq.Source
 
 // Do runs f on the bench's clock, and waits for it.
 func (b *Bench) Do(f func() error) (err error) {
-	daq.Do(b.Clock, func() { err = Safely(f) })
+	daq.Do(b.Clock, func() { err = failsafe.Catch(f) })
 	return err
-}
-
-// Safely turns a panic into an error, since a rig may be under load in this process.
-func Safely(f func() error) (err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			err = fmt.Errorf("internal error: %v\n%s", r, debug.Stack())
-		}
-	}()
-	return f()
 }
 
 // Poll starts polling, unless it has started.

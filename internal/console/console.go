@@ -22,6 +22,7 @@ import (
 	"github.com/sliprig/sliprig/daq/units"
 	"github.com/sliprig/sliprig/internal/bench"
 	"github.com/sliprig/sliprig/internal/demo"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/labfile"
 	"github.com/sliprig/sliprig/internal/testrun"
 	"github.com/sliprig/sliprig/internal/view"
@@ -92,7 +93,10 @@ func New(lab testrun.Lab, o Options, address net.Addr) (*Server, error) {
 // Serve serves until ctx ends, and then stops any test and waits for its results.
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	server := &http.Server{Handler: s.handler(), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute}
-	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
+	defer context.AfterFunc(ctx, func() {
+		defer failsafe.Guard()
+		_ = server.Close()
+	})()
 	err := server.Serve(listener)
 	if s.rig != nil {
 		s.rig.Close()
@@ -164,7 +168,14 @@ func (s *Server) handler() http.Handler {
 	mux.Handle("GET /", http.FileServerFS(pages))
 	for pattern, r := range s.routes() {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, req *http.Request) {
-			answer, err := r(call{Request: req, w: w, Lab: s.labFor(req.URL.Query())})
+			var answer any
+			err := failsafe.Catch(func() (err error) {
+				answer, err = r(call{Request: req, w: w, Lab: s.labFor(req.URL.Query())})
+				return err
+			})
+			if errors.Is(err, errBrokenOff) {
+				panic(http.ErrAbortHandler) // this is how net/http is told to cut the connection
+			}
 			if err != nil {
 				fail(w, statusOf(err), err)
 			} else if answer != nil {

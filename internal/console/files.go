@@ -3,6 +3,7 @@ package console
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"mime"
@@ -33,6 +34,9 @@ func (l *lateHeaders) Write(data []byte) (int, error) {
 	return l.w.Write(data)
 }
 
+// errBrokenOff is a download that failed after its first byte. It must not look complete.
+var errBrokenOff = errors.New("the download was broken off")
+
 // file answers for report.ENDING or export.ENDING.
 func (c call) file(name string, document func() (*report.Document, error), export func(io.Writer, string) error) (any, error) {
 	kind, ending := strings.TrimSuffix(c.PathValue("file"), path.Ext(c.PathValue("file"))), path.Ext(c.PathValue("file"))
@@ -45,7 +49,7 @@ func (c call) file(name string, document func() (*report.Document, error), expor
 		out := &lateHeaders{c.w, name + ending}
 		err := export(out, ending)
 		if err != nil && out.name == "" {
-			panic(http.ErrAbortHandler) // a broken download must not look complete
+			return nil, errBrokenOff
 		}
 		return nil, err
 	}

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/testrun"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
@@ -83,6 +84,7 @@ func Run(ctx context.Context, lab testrun.Lab, specimens []Specimen, rate float6
 	workers.SetLimit(runtime.GOMAXPROCS(0))
 	for i, s := range specimens {
 		workers.Go(func() error {
+			defer failsafe.Guard()
 			operator := &technician{turn: turns[i], started: sync.OnceFunc(func() { close(turns[i+1]) })}
 			defer operator.started()
 			if ctx.Err() != nil {

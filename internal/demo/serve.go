@@ -19,6 +19,7 @@ import (
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/sim"
 	"github.com/sliprig/sliprig/daq/units"
+	"github.com/sliprig/sliprig/internal/failsafe"
 )
 
 // SimOptions say how to serve the virtual rig to another process.
@@ -93,6 +94,7 @@ func ServeSim(ctx context.Context, listener net.Listener, o SimOptions, ready fu
 	wiring := sim.Wiring{Address: listener.Addr().String(), Rate: 50, Timeout: 100 * time.Millisecond, Speed: o.Speed, Drive: o.Drive, Frame: o.Frame, Inputs: inputs}
 	var attended atomic.Bool // a person changes the specimens
 	serving.Go(func() {
+		defer failsafe.Guard()
 		server.Listen(listener, daq.ModbusTCP, func() {
 			if s := frame.State(); !attended.Load() && s.Stroke[0] != 0 && math.Abs(float64(s.Load)) < slack && s.Velocity == [2]unit.Velocity{} {
 				frame.Fit(o.Specimen)
@@ -106,11 +108,17 @@ func ServeSim(ctx context.Context, listener net.Listener, o SimOptions, ready fu
 		defer far.Close() // held open, so that the line outlives each client
 		_, err = term.MakeRaw(int(far.Fd()))
 		wiring.Port = far.Name()
-		go func() { _ = server.Serve(near, daq.Bus{Protocol: daq.ModbusRTU, Baud: 115200}) }() // until the pty closes
+		go func() {
+			defer failsafe.Guard()
+			_ = server.Serve(near, daq.Bus{Protocol: daq.ModbusRTU, Baud: 115200}) // until the pty closes
+		}()
 	} else if gateway, failed := net.Listen("tcp", "127.0.0.1:0"); failed == nil {
 		defer gateway.Close()
 		wiring.Gateway, err = gateway.Addr().String(), nil
-		serving.Go(func() { server.Listen(gateway, daq.ModbusRTUOverTCP, nil) })
+		serving.Go(func() {
+			defer failsafe.Guard()
+			server.Listen(gateway, daq.ModbusRTUOverTCP, nil)
+		})
 	}
 	if err := errors.Join(err, ready(sim.RigFile(wiring), wiring)); err != nil {
 		return err

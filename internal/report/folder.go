@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/transfer"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage/archive"
@@ -98,6 +98,7 @@ func (f *Folder) writeRuns(runs []int64) {
 	workers.SetLimit(runtime.GOMAXPROCS(0))
 	for _, run := range runs {
 		workers.Go(func() error {
+			defer failsafe.Guard()
 			f.attempt(run, func() ([]string, error) { return f.writeRun(run) })
 			return nil
 		})
@@ -149,7 +150,7 @@ func (f *Folder) writeCampaign() {
 
 func (f *Folder) attempt(run int64, write func() ([]string, error)) {
 	var paths []string
-	err := bench.Safely(func() (err error) {
+	err := failsafe.Catch(func() (err error) {
 		paths, err = write()
 		return err
 	})

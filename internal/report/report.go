@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/view"
 )
 
@@ -107,12 +108,11 @@ func (FormatError) Is(target error) bool { return target == fs.ErrInvalid }
 
 // Write renders the document for a file ending, .html or .pdf. With the name of
 // a figure it renders that alone, as .svg, .pdf or .png.
-func (d *Document) Write(out io.Writer, ending, figure string) (err error) {
-	defer func() {
-		if r := recover(); r != nil { // a report must never take a run down with it
-			err = fmt.Errorf("the report could not be drawn: %v", r)
-		}
-	}()
+func (d *Document) Write(out io.Writer, ending, figure string) error {
+	return failsafe.Catch(func() error { return d.write(out, ending, figure) })
+}
+
+func (d *Document) write(out io.Writer, ending, figure string) error {
 	ending = strings.ToLower(ending)
 	switch {
 	case figure == "" && (ending == ".html" || ending == ".htm"):

@@ -16,6 +16,7 @@ import (
 	"github.com/sliprig/sliprig/controller"
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/report"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
@@ -214,7 +215,10 @@ func (r *Run) record(ctx context.Context) controller.Status {
 	}
 	asleep := 3 * look
 	clock := r.bench.Clock
-	defer context.AfterFunc(ctx, r.wake.Ring)()
+	defer context.AfterFunc(ctx, func() {
+		defer failsafe.Guard()
+		r.wake.Ring()
+	})()
 	left := func() time.Duration {
 		if r.plan.Duration == 0 {
 			return look
@@ -223,7 +227,7 @@ func (r *Run) record(ctx context.Context) controller.Status {
 	}
 	over := func() bool { return ctx.Err() != nil || left() <= 0 || !r.Running() }
 	checked := daq.Spawn(clock, func() {
-		_ = bench.Safely(func() error {
+		_ = failsafe.Catch(func() error {
 			r.logFindings(r.check(over))
 			return nil
 		})

@@ -12,6 +12,7 @@ import (
 	"github.com/sliprig/sliprig/analysis/capacity"
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/view"
 )
 
@@ -215,7 +216,10 @@ func (s *RigServer) start(ctx context.Context, u view.Units, plan Plan, seen *Se
 	s.mu.Lock()
 	s.latest = latest
 	s.mu.Unlock()
-	s.ended.Go(func() { s.carryOut(ctx, latest.Run) })
+	s.ended.Go(func() {
+		defer failsafe.Guard()
+		s.carryOut(ctx, latest.Run)
+	})
 	return findings, nil
 }
 
@@ -254,7 +258,7 @@ func (s *RigServer) carryOut(ctx context.Context, r *Run) {
 		defer r.Release()
 		return r.carryOut(ctx, false)
 	})
-	concluding := bench.Safely(func() error {
+	concluding := failsafe.Catch(func() error {
 		_, err := r.Conclude()
 		return err
 	})

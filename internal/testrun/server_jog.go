@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/view"
 )
 
@@ -48,7 +49,11 @@ func (s *RigServer) beginPress(name string) (context.Context, error) {
 		return nil, errLetGo
 	}
 	ctx, end := context.WithCancelCause(context.Background())
-	s.press = press{name, end, time.AfterFunc(pressPatience, func() { end(errLapsed) })}
+	lapse := time.AfterFunc(pressPatience, func() {
+		defer failsafe.Guard()
+		end(errLapsed)
+	})
+	s.press = press{name, end, lapse}
 	return ctx, nil
 }
 

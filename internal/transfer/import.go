@@ -19,7 +19,7 @@ import (
 	"github.com/sliprig/sliprig/controller"
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/units"
-	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/labfile"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
@@ -200,7 +200,7 @@ func Import(a *archive.Archive, u view.Units, files []File, settings archive.Set
 
 // store reads a file into the archive, and keeps none of its samples in memory.
 func (f File) store(a *archive.Archive) (o *opened, err error) {
-	err = bench.Safely(func() (err error) {
+	err = failsafe.Catch(func() (err error) {
 		o, err = f.open(false)
 		if err != nil {
 			return err

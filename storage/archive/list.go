@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/sliprig/sliprig/analysis"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/storage"
 )
 
@@ -34,6 +35,7 @@ func List[T any](a *Archive, keep func(Entry) T, only ...analysis.Key) ([]T, err
 	reading.SetLimit(min(runtime.GOMAXPROCS(0), mostAtOnce))
 	for i := range int64(len(pages)) {
 		reading.Go(func() (err error) {
+			defer failsafe.Guard()
 			pages[i], err = listBetween(a, i*perPage, (i+1)*perPage-1, keep, only)
 			return err
 		})

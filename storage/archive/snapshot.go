@@ -10,6 +10,7 @@ import (
 
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/analysis/campaign"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/storage"
 )
 
@@ -29,8 +30,13 @@ func (a *Archive) snapshot() (*snapshot, error) {
 	s := &snapshot{state: state}
 	var current map[int64]storage.Analysis
 	var reading errgroup.Group
-	reading.Go(func() (err error) { current, err = a.db.CurrentAnalyses(); return err })
+	reading.Go(func() (err error) {
+		defer failsafe.Guard()
+		current, err = a.db.CurrentAnalyses()
+		return err
+	})
 	reading.Go(func() error {
+		defer failsafe.Guard()
 		runs, err := a.db.Runs()
 		for _, run := range runs {
 			s.members = append(s.members, newMember(run, storage.Analysis{}))

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/analysis/campaign"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/storage"
 )
 
@@ -146,6 +147,7 @@ func (a *Archive) analyseAll(s *snapshot, r request) error {
 			continue
 		}
 		workers.Go(func() error {
+			defer failsafe.Guard()
 			if asked {
 				failures[place] = a.reanalyse(s, m, r.override)
 			} else {
@@ -158,19 +160,16 @@ func (a *Archive) analyseAll(s *snapshot, r request) error {
 	return errors.Join(failures...)
 }
 
-func (a *Archive) reanalyse(s *snapshot, m *member, override SettingsOverride) (err error) {
-	defer func() {
-		if r := recover(); r != nil { // a test may be running in this process
-			err = fmt.Errorf("run %d: internal error: %v", m.run.ID, r)
+func (a *Archive) reanalyse(s *snapshot, m *member, override SettingsOverride) error {
+	return failsafe.Catch(func() error {
+		fresh, data, err := a.analyse(s, m, override)
+		if fresh.Result != nil {
+			fresh.Result.Curve = analysis.Curve{} // or every run's samples would be in memory at once
+			m.analysis = fresh
+			data.release()
 		}
-	}()
-	fresh, data, err := a.analyse(s, m, override)
-	if fresh.Result != nil {
-		fresh.Result.Curve = analysis.Curve{} // or every run's samples would be in memory at once
-		m.analysis = fresh
-		data.release()
-	}
-	return err
+		return err
+	})
 }
 
 // derive works out again what rests on the lots and on the other runs' means.
