@@ -17,7 +17,8 @@ func (r *Result) Derive(s *Specimen, lots map[string]Pretension) {
 	if !s.Splice() {
 		return
 	}
-	r.unwarn(Implausible)
+	r.unwarn(Implausible, MixedLot)
+	r.checkLot(s.Bolts, lots)
 	if _, clamped := r.Values[ClampForce]; clamped || s.Bolted() {
 		r.slipCoefficient(s, s.Pretension(lots))
 	}

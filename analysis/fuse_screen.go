@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 )
 
 const (
@@ -32,7 +31,9 @@ func (r *Result) screen(load *totalLoad, gauges, backups []*gauge, limit float64
 	if len(gauges)+len(backups) < 2 {
 		return
 	}
+	leftOut := map[*gauge]bool{}
 	report := func(g *gauge, trouble string, i int) {
+		leftOut[g] = true
 		r.warn("gauge_left_out", fmt.Sprintf("%s %s at %s, and is left out from there", g.name, trouble, load.where(i)))
 	}
 	peers := func(g *gauge) []*gauge {
@@ -60,15 +61,11 @@ func (r *Result) screen(load *totalLoad, gauges, backups []*gauge, limit float64
 			}
 			blank(g.x[max(1, still[0]):still[1]])
 		}
-		if i := lastRead(g.x); !reported && i+1 < len(g.x) && g.x[i] < limit && g.outlived(peers(g), i, limit) && !r.mentions(g.name) {
+		if i := lastRead(g.x); !leftOut[g] && i+1 < len(g.x) && g.x[i] < limit && g.outlived(peers(g), i, limit) {
 			report(g, "stopped giving usable readings", i+1)
 		}
 	}
 	r.compare(gauges, limit)
-}
-
-func (r *Result) mentions(name string) bool {
-	return slices.ContainsFunc(r.Warnings, func(w Warning) bool { return strings.HasPrefix(w.Text, name+" ") })
 }
 
 func lastRead(x []float64) int {

@@ -191,7 +191,7 @@ func (s *Specimen) Pretension(lots map[string]Pretension) Pretension {
 	if b := s.Bolts; b.Pretension > 0 {
 		return Pretension{Mean: b.Pretension, SD: b.PretensionSD, Source: "specimen file"}
 	}
-	if lot := lots[s.Bolts.Lot]; lot.Mean > 0 {
+	if lot, _ := s.Bolts.pool(lots); lot.Mean > 0 {
 		return lot
 	}
 	return PoolPretension(s.Bolts.PretensionTests, "specimen file")

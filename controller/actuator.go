@@ -35,7 +35,7 @@ type actuator struct {
 	period   time.Duration // of the heartbeat
 	patience time.Duration // with a silent control loop, or a failing drive
 	within   time.Duration // how long a final stop is retried
-	log      func(kind, message string)
+	log      func(kind, message string, data daq.EventData)
 	describe func(unit.Velocity) string
 
 	mu      sync.Mutex
@@ -145,7 +145,7 @@ func (a *actuator) follow() error {
 		case !enabled: // only now: a velocity left in the drive has been cleared
 			err = a.drive.Enable()
 			if err == nil {
-				a.log(EventCommand, a.name+": enable")
+				a.logAbout(EventCommand, "enable", "enable")
 				a.mu.Lock()
 				a.ready, enabled = true, true
 				a.mu.Unlock()
@@ -177,7 +177,7 @@ func (a *actuator) command(v unit.Velocity) (done bool, err error) {
 	}
 	done = done && err == nil
 	if done {
-		a.log(EventCommand, a.name+": velocity "+a.describe(v))
+		a.log(EventCommand, a.name+": velocity "+a.describe(v), daq.EventData{Code: "velocity", Actuator: a.name, Velocity: float64(v)})
 	}
 	return done, err
 }

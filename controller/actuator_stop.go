@@ -30,7 +30,7 @@ func (a *actuator) raiseAlarm(cause error) {
 	a.stop = StopFailed
 	a.mu.Unlock()
 	if first {
-		a.log(EventWarning, fmt.Sprintf("%s: STOP NOT CONFIRMED; use the emergency stop. Still trying: %v", a.name, cause))
+		a.logAbout(EventWarning, "stop_failed", fmt.Sprintf("STOP NOT CONFIRMED; use the emergency stop. Still trying: %v", cause))
 	}
 }
 
@@ -67,10 +67,10 @@ func (a *actuator) bringToRest() (StopState, error) {
 				return StopFailed, refusal
 			}
 		case v == still:
-			a.log(EventCommand, a.name+": stop confirmed")
+			a.logAbout(EventCommand, "stop_confirmed", "stop confirmed")
 			return StopConfirmed, nil
 		case v == unmeasured:
-			a.log(EventWarning, a.name+": stop acknowledged, but no stroke, velocity or load could show it; look at the frame, and if it moves use the emergency stop")
+			a.logAbout(EventCommand, "stop_acknowledged", "stop acknowledged; no sensor could measure it")
 			return StopUnmeasured, nil
 		case waited > max(a.within, longestCoast+lag):
 			a.raiseAlarm(errStillMoving)
@@ -85,6 +85,6 @@ func (a *actuator) disable() bool {
 	if !can || guarded(d.Disable) != nil {
 		return false
 	}
-	a.log(EventWarning, a.name+": disabled, since it did not stop; it may drop its load")
+	a.logAbout(EventWarning, "disabled", "disabled, since it did not stop; it may drop its load")
 	return true
 }

@@ -38,21 +38,13 @@ type Config struct {
 
 	// Log takes an event.
 	Log func(kind, message string)
+	// LogData, if not nil, takes each event with its data, in place of Log.
+	LogData func(kind, message string, data daq.EventData)
 	// Zeroed takes the raw reading that a zero step made a channel's zero.
 	Zeroed func(channel string, raw float64)
 	// Frozen, if not nil, is told since when a load cell has been frozen, and when it reads again.
 	Frozen func(channel string, at time.Duration, frozen bool)
 }
-
-// The kinds of event that Config.Log is given.
-const (
-	EventState   = "state"
-	EventStep    = "step"
-	EventCommand = "command"
-	EventLimit   = "limit"
-	EventSlip    = "slip"
-	EventWarning = "warning"
-)
 
 // State is where a test stands.
 type State string
@@ -78,6 +70,11 @@ type Status struct {
 	Fractured bool        // the specimen has broken
 	Moved     bool        // the drives have been told to move
 	Travel    unit.Length // as commanded, positive when loading
+
+	GuardTripped bool // so the rig has a fault to be mended
+	// LookAtFrame says that nothing could measure the stop, and that this matters: the
+	// test was cut short, or it has left the frame under load.
+	LookAtFrame bool
 }
 
 // Controller runs one test. It is safe for concurrent use.
@@ -161,7 +158,7 @@ func New(cfg Config) (*Controller, error) {
 		}
 		c.actuators = append(c.actuators, &actuator{
 			name: a.Name, drive: cfg.Drives[i], clock: cfg.Clock, alarm: cfg.Clock.NewAlarm(), period: period,
-			patience: c.patience, within: limits.StopWithin, log: cfg.Log,
+			patience: c.patience, within: limits.StopWithin, log: cfg.log,
 			describe: func(v unit.Velocity) string { return cfg.Units.Format(float64(v), units.Speed) },
 		})
 	}
@@ -204,6 +201,7 @@ func (c *Controller) Run(ctx context.Context) (Status, error) {
 			unconfirmed = errors.Join(unconfirmed, fmt.Errorf("actuator %s did not confirm its stop; use the emergency stop: %w", a.name, a.stopErr))
 		}
 	}
+	c.locked(c.warnOfUnmeasuredStop)
 	return c.Status(), unconfirmed
 }
 
@@ -315,7 +313,8 @@ func (c *Controller) noteStuckGauges() {
 	for _, i := range c.meter.fine {
 		if c.meter.gauges[i].stuck && c.meter.Readings[i].Quality == daq.Good && c.active() && !slices.Contains(c.leftOut, i) {
 			c.leftOut = append(c.leftOut, i)
-			c.cfg.Log(EventWarning, c.name(i)+" does not move with the other slip gauges, and is left out while that lasts")
+			c.cfg.log(EventWarning, c.name(i)+" does not move with the other slip gauges, and is left out while that lasts",
+				daq.EventData{Code: "gauge_left_out", Channel: c.name(i)})
 		}
 	}
 }
@@ -343,7 +342,9 @@ func (c *Controller) enter(state State, reason string) {
 	if reason != "" {
 		reason = ": " + reason
 	}
-	c.cfg.Log(EventState, string(state)+reason)
+	data := c.tripData()
+	data.State = string(state)
+	c.cfg.log(EventState, string(state)+reason, data)
 }
 
 func (c *Controller) pause(limit, reason string, now time.Duration) {

@@ -3,6 +3,8 @@ package controller
 import (
 	"slices"
 	"time"
+
+	"github.com/sliprig/sliprig/daq"
 )
 
 // halt stops every actuator for good.
@@ -36,7 +38,7 @@ func (c *Controller) end(state State, limit, reason string) {
 	}
 	c.status.State, c.status.Limit, c.status.Reason = state, limit, reason
 	if limit != "" {
-		c.cfg.Log(EventLimit, reason)
+		c.cfg.log(EventLimit, reason, c.tripData())
 	}
 	c.enter(state, reason)
 }
@@ -69,6 +71,17 @@ func (c *Controller) superviseStop(now time.Duration) (over bool) {
 	return over && !c.active()
 }
 
+// warnOfUnmeasuredStop asks for a look at the frame where it matters. A procedure that
+// ends slack moves too slowly at the last for most sensors to show its stop, and needs none.
+func (c *Controller) warnOfUnmeasuredStop(now time.Duration) {
+	left := c.residual(now)
+	matters := c.status.State == Stopped || left.Loaded || left.Doubtful
+	if c.status.Stop == StopUnmeasured && matters {
+		c.status.LookAtFrame = true
+		c.warn("stop_unmeasured", "the drives took the stop, but no sensor could measure it; look at the frame, and if it moves use the emergency stop")
+	}
+}
+
 // addCause names a drive whose travel showed its fault only after a limit had tripped.
 func (c *Controller) addCause(now time.Duration) {
 	blameless := c.status.Limit == "" || c.status.Limit == "travel" || c.status.Limit == "sleep" || c.status.Limit == "drive"
@@ -78,6 +91,7 @@ func (c *Controller) addCause(now time.Duration) {
 	if f := c.checkTravel(now); f.text != "" {
 		c.causeAdded = true
 		c.status.Reason += "; travel guard: " + f.text
-		c.cfg.Log(EventLimit, "travel guard: "+f.text)
+		c.status.GuardTripped = true
+		c.cfg.log(EventLimit, "travel guard: "+f.text, daq.EventData{Limit: "travel", Guard: true})
 	}
 }

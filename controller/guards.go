@@ -65,6 +65,7 @@ func (c *Controller) checkGuards(now time.Duration) (content bool) {
 		content = false
 		if now-c.contentAt[i] >= f.patience {
 			c.loadDoubted = c.loadDoubted || g.doubtsLoad
+			c.status.GuardTripped = true
 			c.end(Stopped, g.key, g.key+" guard: "+f.text)
 			break
 		}

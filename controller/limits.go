@@ -116,7 +116,7 @@ func (c *Controller) checkLimits(now time.Duration) {
 		}
 		c.watch.quietUntil[i] = now + 5*time.Second
 		if fresh {
-			c.cfg.Log(EventLimit, message)
+			c.cfg.log(EventLimit, message, daq.EventData{Limit: r.key})
 		}
 	}
 }

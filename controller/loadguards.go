@@ -79,7 +79,7 @@ func (c *Controller) checkLoadCells(time.Duration) finding {
 	const bedded = 4 // times the engaged load, by which slack in one grip no longer tells
 	if text == "" && !s.warned && size > bedded*engagedShare*c.loadScale() && sign*change(last)+c.band() < evenShare*size {
 		s.warned = true
-		c.cfg.Log(EventWarning, c.disagreement(lead, last, change(lead), change(last))+". If one is misscaled, so is the load that the limit goes by")
+		c.warn("uneven_load", c.disagreement(lead, last, change(lead), change(last))+". If one is misscaled, so is the load that the limit goes by")
 	}
 	switch {
 	case text != "" && size > engagedShare*c.loadScale():
@@ -147,7 +147,7 @@ func (c *Controller) checkLoadLost(now time.Duration) finding {
 		}
 		if gauged && !c.loadDoubted {
 			c.loadDoubted = true
-			c.cfg.Log(EventWarning, "the load vanished, but the slip did not jump; see that the specimen has parted, and that the amplifier has not failed")
+			c.warn("load_vanished", "the load vanished, but the slip did not jump; see that the specimen has parted, and that the amplifier has not failed")
 		}
 		return finding{}
 	}

@@ -107,7 +107,7 @@ func (c *Controller) warnIfNotHeld(h *Hold, patience time.Duration) {
 		return
 	}
 	k.warned = true
-	c.cfg.Log(EventWarning, fmt.Sprintf("the load is %s, and not the %s to be held; reach it with a slower ramp first, or allow the hold a higher rate",
+	c.warn("load_not_held", fmt.Sprintf("the load is %s, and not the %s to be held; reach it with a slower ramp first, or allow the hold a higher rate",
 		c.format(k.load, units.Force), c.format(float64(h.Load), units.Force)))
 }
 

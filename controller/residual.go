@@ -58,7 +58,11 @@ func (w *LoadWatch) Residual(now time.Duration) Residual {
 func (c *Controller) Residual() Residual {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	r := c.loads.Residual(c.cfg.Clock.Now())
+	return c.residual(c.cfg.Clock.Now())
+}
+
+func (c *Controller) residual(now time.Duration) Residual {
+	r := c.loads.Residual(now)
 	r.Doubtful = r.Doubtful || c.loadDoubted || c.slippedUnloaded()
 	return r
 }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/unit"
 
+	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/units"
 )
 
@@ -48,7 +49,7 @@ func (c *Controller) follow(now time.Duration) {
 			if hold := steps[c.step.index].Hold; hold.KeepsLoad() {
 				c.warnIfNotHeld(hold, lag)
 			}
-			c.cfg.Log(EventStep, c.status.Step+" ended: "+reason)
+			c.cfg.log(EventStep, c.status.Step+" ended: "+reason, daq.EventData{Step: c.step.index + 1, Ended: true})
 		}
 		next := max(c.step.index+1, c.cfg.Earlier.Step)
 		if next == len(steps) {
@@ -116,7 +117,7 @@ func (c *Controller) begin(index int, now time.Duration) {
 	}
 	c.step = next
 	c.status.Step = fmt.Sprintf("step %d of %d (%s)", index+1, len(c.cfg.Procedure.Steps), kind)
-	c.cfg.Log(EventStep, c.status.Step+" began")
+	c.cfg.log(EventStep, c.status.Step+" began", daq.EventData{Step: index + 1})
 }
 
 // pull is the load that a step's end is compared with. Where the polarity is stated,
@@ -166,7 +167,7 @@ func (c *Controller) noticeSlip(load, slip float64) {
 	letGo := load < 0.9*d.peak && slip-d.slip > 0.1*float64(c.cfg.SlipLimit)
 	if c.status.SlipLoad == 0 && d.peak > 4*c.band() && (letGo || slip >= float64(c.cfg.SlipLimit)) {
 		c.status.SlipLoad = unit.Force(d.peak)
-		c.cfg.Log(EventSlip, "the joint slipped at about "+c.format(d.peak, units.Force))
+		c.cfg.log(EventSlip, "the joint slipped at about "+c.format(d.peak, units.Force), daq.EventData{Load: d.peak})
 	}
 }
 
@@ -203,8 +204,8 @@ func (c *Controller) fractured(load, slip, share float64, still bool) (broken bo
 		return false
 	}
 	if recovered || c.cfg.Bolts > 0 && load > d.peak/2 && slip < freeSlide {
-		c.cfg.Log(EventSlip, fmt.Sprintf("the drop from %s to %s was a slip event, not a fracture",
-			c.format(d.peak, units.Force), c.format(d.lowest, units.Force)))
+		c.cfg.log(EventSlip, fmt.Sprintf("the drop from %s to %s was a slip event, not a fracture",
+			c.format(d.peak, units.Force), c.format(d.lowest, units.Force)), daq.EventData{Code: "not_a_fracture", Load: d.peak})
 		*d = drop{peak: load, slip: slip, expected: true}
 		return false
 	}

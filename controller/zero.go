@@ -185,7 +185,8 @@ func (c *Controller) zero(stage []zeroing) error {
 	perCell := c.cfg.Procedure.Limits.Load.Max / unit.Force(len(c.meter.load))
 	read := slices.DeleteFunc(stage, func(z zeroing) bool {
 		if len(z.raws) == 0 {
-			c.cfg.Log(EventWarning, c.name(z.channel)+" gave no valid reading, and was not zeroed")
+			c.cfg.log(EventWarning, c.name(z.channel)+" gave no valid reading, and was not zeroed",
+				daq.EventData{Code: "not_zeroed", Channel: c.name(z.channel)})
 		}
 		return len(z.raws) == 0
 	})

@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+
+	"github.com/expr-lang/expr/file"
 
 	"github.com/expr-lang/expr"
 	"github.com/expr-lang/expr/ast"
@@ -32,7 +33,10 @@ func CompileFormula(expression string, channels []string) (*Formula, error) {
 	program, err := expr.Compile(expression, expr.Env(f.env), expr.AsFloat64(), expr.MaxNodes(500),
 		expr.DisableAllBuiltins(), expr.EnableBuiltin("abs"), expr.EnableBuiltin("min"), expr.EnableBuiltin("max"))
 	if err != nil {
-		first, _, _ := strings.Cut(err.Error(), "\n")
+		first := err.Error()
+		if located, ok := errors.AsType[*file.Error](err); ok { // its own text goes on to draw the place
+			first = fmt.Sprintf("%s (%d:%d)", located.Message, located.Line, located.Column+1)
+		}
 		return nil, fmt.Errorf("%s; use + - * / ^, abs, min, max, sqrt and the names of the channels above it", first)
 	}
 	f.program = program

@@ -1,7 +1,6 @@
 package storage
 
 import (
-	"database/sql"
 	"math"
 	"slices"
 
@@ -9,7 +8,7 @@ import (
 )
 
 // A reading is known to be frozen only some time after it was stored, and raw
-// samples never change. So two kinds of event, whose message is a channel's name,
+// samples never change. So two kinds of event, whose data names a channel,
 // mark the span beside them.
 const (
 	EventFrozen = "frozen" // from this time, the channel repeated an old reading
@@ -18,10 +17,9 @@ const (
 
 // addFrozen gives a layout's channels their frozen spans.
 func (db *DB) addFrozen(run int64, channels []Channel) error {
-	events, err := query(db, scanEvent, "SELECT time_s, kind, message FROM events WHERE run_id = ? AND kind IN (?, ?) ORDER BY seq",
-		run, EventFrozen, EventThawed)
+	events, err := db.events("run_id = ? AND kind IN (?, ?)", run, EventFrozen, EventThawed)
 	for _, e := range events {
-		i := slices.IndexFunc(channels, func(c Channel) bool { return c.Name == e.Message })
+		i := slices.IndexFunc(channels, func(c Channel) bool { return c.Name == e.Data.Channel })
 		if i < 0 {
 			continue
 		}
@@ -32,13 +30,6 @@ func (db *DB) addFrozen(run int64, channels []Channel) error {
 			c.Frozen[len(c.Frozen)-1].To = e.Time
 		}
 	}
-	return err
-}
-
-func scanEvent(rows *sql.Rows, e *Event) error {
-	var at float64
-	err := rows.Scan(&at, &e.Kind, &e.Message)
-	e.Time = seconds(at)
 	return err
 }
 

@@ -37,7 +37,7 @@ func (w *writer) link(run, earlier int64) {
 		w.err = fmt.Errorf("run %d has been continued meanwhile", earlier)
 	}
 	w.exec("INSERT INTO documents VALUES (?, 'continues', ?, '')", run, name)
-	w.exec("UPDATE signatures SET voided = ? WHERE run_id = ? AND voided = ''", stamp(time.Now()), earlier)
+	w.voidAllSignatures(earlier, time.Now())
 }
 
 // Part is one run of a test, and when it began on the whole test's clock.

@@ -28,47 +28,98 @@ func OpenReadOnly(path string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := readOptions(whole) + "&_busy_timeout=3000"
-	look := connect(whole, options)
-	defer look.Close()
-	v, err := version(look, len(migrations))
-	if err == nil && v == 0 {
-		err = fmt.Errorf("is empty (%w)", ErrRefused)
-	}
-	if err != nil {
+	db := newDB(fileToRead(whole), true)
+	if err := db.prepareToRead(); err != nil {
+		_ = db.Close() // the first error is the one that matters
 		return nil, fmt.Errorf("%s %w", path, err)
-	}
-	db := &DB{sql: look, path: whole, readOnly: true}
-	if current, _ := db.viewsAreCurrent(); current {
-		db.sql = connect(whole, options)
-	} else {
-		db.sql = connect(whole, options, standIns(v))
 	}
 	return db, nil
 }
 
+// prepareToRead checks the file's format, and stands in for what an older one lacks.
+func (db *DB) prepareToRead() error {
+	v, err := db.version()
+	if err != nil {
+		return err
+	}
+	if v == 0 {
+		return fmt.Errorf("is empty (%w)", ErrRefused)
+	}
+	if current, _ := db.viewsAreCurrent(); !current {
+		f := *db.file.Load()
+		f.setup = standIns(v)
+		db.use(&f)
+	}
+	return nil
+}
+
+func (db *DB) version() (v int, err error) {
+	err = db.read(func() error {
+		v, err = version(db.sql, len(migrations))
+		return err
+	})
+	return v, err
+}
+
 var (
-	lasting = regexp.MustCompile(`(?m)^CREATE (INDEX|TABLE settled) .*$`)
+	indexes = regexp.MustCompile(`(?m)^CREATE INDEX .*$`)
 	created = strings.NewReplacer("CREATE TABLE", "CREATE TEMP TABLE", "CREATE VIEW", "CREATE TEMP VIEW")
 )
 
 // standIns makes, in a connection's memory, today's views and the empty tables that an older format lacks.
 func standIns(version int) string {
-	return "PRAGMA temp_store = MEMORY;" + created.Replace(lasting.ReplaceAllString(strings.Join(migrations[version:], "")+views(), ""))
+	missing := strings.Join(migrations[version:], "") + views()
+	return "PRAGMA temp_store = MEMORY;" + created.Replace(indexes.ReplaceAllString(missing, ""))
 }
 
-// readOptions chooses how to read a file so that nothing is left beside it.
-func readOptions(path string) string {
+// fileToRead chooses how to read a file so that nothing is left beside it.
+func fileToRead(path string) *file {
+	f := &file{path: path}
+	f.main, _ = os.Stat(path) // before the log is looked for, so that no write can fall between the two
+	f.log, _ = os.Stat(f.logPath())
 	protected := !writable(path) || !writable(filepath.Dir(path))
-	switch logged := exists(path + "-wal"); {
+	switch logged := f.log != nil; {
 	case logged && protected && !exists(path+"-shm"): // the log's index is kept in memory, where none could block a later writer
-		return "mode=ro&_locking_mode=EXCLUSIVE&vfs=" + unlockedVFS
+		f.options = "mode=ro&_locking_mode=EXCLUSIVE&vfs=" + unlockedVFS
+		f.unlocked = true
 	case logged: // it holds data, or a writer is at work
-		return "mode=ro"
-	case protected: // nor can a writer come
-		return "mode=ro&immutable=1"
+		f.options = "mode=ro"
+	case protected: // SQLite can take its locks only through a log, which this user cannot make
+		f.options = "mode=ro&immutable=1"
+		f.unlocked = true
+	default:
+		f.options = "mode=rw" // only this kind of connection clears away its own log
 	}
-	return "mode=rw" // only this kind of connection clears away its own log
+	f.options += waitForLock
+	return f
+}
+
+var errKeepsChanging = errors.New("another user keeps changing the database, and this user has no right to lock it; try again when they have finished")
+
+// read runs f, which reads the database. A file that this user cannot lock may be changed by its
+// owner meanwhile, and f would get pieces of two versions. It is then opened afresh, and f runs again.
+func (db *DB) read(f func() error) error {
+	const tries = 5
+	for range tries {
+		used := db.file.Load()
+		err := f()
+		if !used.unlocked || (unchanged(used.main, used.path) && unchanged(used.log, used.logPath())) {
+			return err
+		}
+		next := fileToRead(used.path)
+		next.setup = used.setup
+		db.use(next)
+	}
+	return errKeepsChanging
+}
+
+// unchanged reports whether a file is as it was. was is nil if there was none.
+func unchanged(was os.FileInfo, path string) bool {
+	is, err := os.Stat(path)
+	if was == nil || err != nil {
+		return was == nil && err != nil
+	}
+	return is.Size() == was.Size() && is.ModTime().Equal(was.ModTime())
 }
 
 // makeWritable refuses a protected database. Beside any other, it mends the files that a
@@ -119,16 +170,21 @@ func (db *DB) showAbandoned(runs []Run) error {
 	return nil
 }
 
+// abandonedRuns lists, for a reader, the runs whose recorder has died and that no writer has closed yet.
+func (db *DB) abandonedRuns() []Run {
+	open, _ := db.runs("WHERE status = ?", Recording) // one that cannot be read is left for a writer
+	return slices.DeleteFunc(open, func(r Run) bool { return r.Status != Interrupted })
+}
+
 // Unfinished reports whether a crash has left a write to this very file half done, which Open
 // would finish with no migration. That is never so of a backup.
 func (db *DB) Unfinished() bool {
 	var journal string
-	v, err := version(db.sql, len(migrations))
+	v, err := db.version()
 	if err != nil || v < len(migrations) || !writable(db.path) || !writable(filepath.Dir(db.path)) || db.row("PRAGMA journal_mode").Scan(&journal) != nil {
 		return false
 	}
-	open, _ := db.runs("WHERE status = ?", Recording) // one that cannot be read is left for a writer
-	return journal == "wal" && slices.ContainsFunc(open, func(r Run) bool {
-		return r.Status == Interrupted && slices.ContainsFunc(append(rescuePaths(r), db.lockOf(r.ID).Path()), exists)
+	return journal == "wal" && slices.ContainsFunc(db.abandonedRuns(), func(r Run) bool {
+		return slices.ContainsFunc(append(rescuePaths(r), db.lockOf(r.ID).Path()), exists)
 	})
 }

@@ -2,10 +2,10 @@ package storage
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"hash"
 	"os"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -33,7 +33,6 @@ type Recorder struct {
 	db      *DB
 	run     Run
 	layout  Layout
-	lock    *flock.Flock
 	trouble func(error)
 	stop    chan struct{}
 	stopped sync.WaitGroup
@@ -42,8 +41,11 @@ type Recorder struct {
 	fresh  []Samples // by stream
 	events []Event
 	zeros  []Channel
+	lock   *flock.Flock // the run's; see lockOf
 
-	committing sync.Mutex
+	committing sync.Mutex  // guards what follows
+	path       string      // of the database, at the last commit
+	moved      *MovedError // nil unless that has changed
 
 	packing sync.Mutex // guards what follows, and is not held while the disk is waited for
 	spare   []Samples
@@ -67,14 +69,13 @@ type batch struct {
 
 func (w *writer) addBatch(run int64, b batch) {
 	w.addBlocks(run, b.Blocks)
-	w.each("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", len(b.Events), func(i int) []any {
-		return []any{run, b.FirstEvent + i, b.Events[i].Time.Seconds(), b.Events[i].Kind, b.Events[i].Message}
-	})
+	w.addEvents(run, b.FirstEvent, b.Events)
 	w.addCalibrations(run, "zero", b.Zeros)
 }
 
 // Record starts a run. trouble, if not nil, is called when commits start to fail
-// or hang, and with nil when they succeed again.
+// or hang, and with nil when they succeed again. A *MovedError is no failure: it
+// says that the run goes on in another file.
 func (db *DB) Record(run Run, layout Layout, documents []Document, trouble func(error)) (*Recorder, error) {
 	run.Status = Recording
 	r, err := db.begin(run, layout, documents)
@@ -82,6 +83,7 @@ func (db *DB) Record(run Run, layout Layout, documents []Document, trouble func(
 		return nil, err
 	}
 	r.trouble = trouble
+	db.recording.Add(1)
 	r.stopped.Go(func() {
 		defer failsafe.Guard()
 		ticker := time.NewTicker(commitPeriod)
@@ -101,7 +103,7 @@ func (db *DB) Record(run Run, layout Layout, documents []Document, trouble func(
 // lockOf is held for as long as a run is being written. The system releases it
 // when a process dies, which is how the next one knows.
 func (db *DB) lockOf(run int64) *flock.Flock {
-	return flock.New(fmt.Sprintf("%s-run%d.lock", db.path, run), flock.SetPermissions(0o666))
+	return flock.New(fmt.Sprintf("%s-run%d.lock", db.Path(), run), flock.SetPermissions(0o666))
 }
 
 func unlock(lock *flock.Flock) {
@@ -109,27 +111,60 @@ func unlock(lock *flock.Flock) {
 	_ = os.Remove(lock.Path()) // one left behind does no harm
 }
 
-func (db *DB) begin(run Run, layout Layout, documents []Document) (*Recorder, error) {
-	r := &Recorder{db: db, run: run, layout: layout, stop: make(chan struct{}), seqs: make([]int, len(layout.Streams))}
+// begin stores a run that has no samples yet, unless one of the checks fails the transaction.
+func (db *DB) begin(run Run, layout Layout, documents []Document, checks ...func(*writer)) (*Recorder, error) {
+	r := &Recorder{db: db, path: db.Path(), run: run, layout: layout, stop: make(chan struct{}), seqs: make([]int, len(layout.Streams))}
 	for i := range layout.Streams {
 		width := len(layout.Columns(i))
 		r.fresh, r.spare, r.hashes = append(r.fresh, newSamples(width)), append(r.spare, newSamples(width)), append(r.hashes, sha256.New())
 		r.tails = append(r.tails, tail{Samples: newSamples(width)})
 	}
 	err := db.write(func(w *writer) {
+		for _, check := range checks {
+			check(w)
+		}
 		r.run.ID = w.addRun(run, layout, documents)
 		if w.err == nil {
-			r.lock = db.lockOf(r.run.ID)
-			w.err = r.lock.Lock() // before the run can be seen
+			w.err = r.claim() // before the run can be seen
 		}
 	})
 	if err != nil {
-		if r.lock != nil {
-			unlock(r.lock)
-		}
-		return nil, fmt.Errorf("cannot start a run in %s: %w", db.path, err)
+		r.release()
+		return nil, fmt.Errorf("cannot start a run in %s: %w", db.Path(), err)
 	}
 	return r, nil
+}
+
+// claim takes the run's lock, beside the database as it is now.
+func (r *Recorder) claim() error {
+	lock := r.db.lockOf(r.run.ID)
+	err := lock.Lock()
+	r.hold(lock)
+	return err
+}
+
+func (r *Recorder) release() { r.hold(nil) }
+
+// hold keeps a lock, or none, and gives up the one before.
+func (r *Recorder) hold(lock *flock.Flock) {
+	r.mu.Lock()
+	before := r.lock
+	r.lock = lock
+	r.mu.Unlock()
+	if before != nil {
+		unlock(before)
+	}
+}
+
+// Workers is how many goroutines long work should use. While this process is recording a
+// run in the database, that leaves one core free for the readings and the stop.
+func (db *DB) Workers() int {
+	const most = 8 // since each holds a run's samples in memory, and a connection
+	cores := runtime.GOMAXPROCS(0)
+	if db.recording.Load() > 0 {
+		cores--
+	}
+	return max(1, min(most, cores))
 }
 
 // ID is the run's number.
@@ -214,7 +249,7 @@ func (r *Recorder) Flush() error {
 		r.tell(errHung)
 		close(told)
 	})
-	err := r.db.write(func(w *writer) { w.addBatch(r.run.ID, b) })
+	err := r.commit(func(w *writer) { w.addBatch(r.run.ID, b) })
 	if !hang.Stop() {
 		<-told
 	}
@@ -226,6 +261,39 @@ func (r *Recorder) Flush() error {
 	}
 	r.forget(b)
 	return nil
+}
+
+// commit writes to the database. If its file has been moved, a recording goes on in a
+// copy. The committing lock is held.
+func (r *Recorder) commit(f func(*writer)) error {
+	if r.run.Status != Recording {
+		return r.db.write(f) // an import can be made again
+	}
+	for {
+		if err := r.followMove(); err != nil {
+			return err
+		}
+		err := r.db.write(f) // f may be repeated, and then stores nothing twice
+		if !r.db.file.Load().moved() {
+			return err
+		}
+	}
+}
+
+func (r *Recorder) followMove() error {
+	if err := r.db.copyIfMoved(); err != nil {
+		return err
+	}
+	path := r.db.Path()
+	if path == r.path {
+		return nil
+	}
+	r.path = path
+	r.moved = &MovedError{From: r.db.path, To: path}
+	if r.trouble != nil {
+		r.trouble(r.moved)
+	}
+	return r.claim()
 }
 
 // tell passes on a change between failing and succeeding.
@@ -240,10 +308,12 @@ func (r *Recorder) tell(err error) {
 
 // Close commits what is left and ends the run. If the database still takes no
 // writes after patience, the rest goes to a rescue file on another path, which
-// the next Open takes in; the error says so.
+// the next Open takes in; the error says so. A *MovedError means that the run is
+// whole, but in another file.
 func (r *Recorder) Close(status Status, reason string, patience time.Duration) error {
 	close(r.stop)
-	defer unlock(r.lock)
+	defer r.db.recording.Add(-1)
+	defer r.release()
 	finished := make(chan error, 1)
 	giveUp := time.Now().Add(patience)
 	go func() {
@@ -255,10 +325,13 @@ func (r *Recorder) Close(status Status, reason string, patience time.Duration) e
 	case err = <-finished:
 	case <-time.After(patience + commitPatience):
 	}
-	if err == nil {
-		return nil
+	if err != nil {
+		return r.db.rescue(r.run, rescued{r.take(), status, reason}, err)
 	}
-	return r.db.rescue(r.run, rescued{r.take(), status, reason}, err)
+	if r.moved != nil {
+		return r.moved
+	}
+	return nil
 }
 
 func (r *Recorder) finish(status Status, reason string, giveUp time.Time) error {
@@ -268,7 +341,9 @@ func (r *Recorder) finish(status Status, reason string, giveUp time.Time) error 
 	for {
 		err := r.Flush()
 		if err == nil {
-			err = r.db.write(func(w *writer) { w.seal(r.run.ID, status, reason, r.seqs, r.hashes) })
+			r.committing.Lock()
+			err = r.commit(func(w *writer) { w.seal(r.run.ID, status, reason, r.seqs, r.hashes) })
+			r.committing.Unlock()
 		}
 		if err == nil || time.Now().After(giveUp) {
 			return err
@@ -288,34 +363,4 @@ func (w *writer) seal(run int64, status Status, reason string, blocks []int, has
 	w.exec(`UPDATE runs SET status = ?, reason = ?, digest = ?4, duration_s = coalesce((SELECT max(last_ns) FROM streams s JOIN blocks b
 		ON (b.run_id, b.stream, b.seq) = (s.run_id, s.stream, s.blocks - 1) WHERE s.run_id = ?3), 0) / 1e9 WHERE id = ?3`,
 		status, reason, run, fmt.Sprintf("%x", whole.Sum(nil)))
-}
-
-// Import stores a whole run, or nothing of it. It writes in short transactions,
-// so that a test that is recording meanwhile is not held up.
-func (db *DB) Import(run Run, layout Layout, streams []Samples, events []Event) (int64, error) {
-	run.Status = importing
-	r, err := db.begin(run, layout, nil)
-	if err != nil {
-		return 0, err
-	}
-	defer unlock(r.lock)
-	r.events = events
-	for i := range streams {
-		n, step := len(streams[i].Time), maxScans*max(1, 64/max(1, len(streams[i].Raw)))
-		for from := 0; from < n && err == nil; from += step {
-			r.pack(i, &streams[i], from, min(n, from+step))
-			err = r.Flush()
-		}
-	}
-	if err == nil {
-		err = db.write(func(w *writer) { w.seal(r.run.ID, Imported, "", r.seqs, r.hashes) })
-	}
-	if err != nil {
-		return 0, errors.Join(err, db.discard(r.run.ID))
-	}
-	return r.run.ID, nil
-}
-
-func (db *DB) discard(run int64) error {
-	return db.write(func(w *writer) { w.exec("DELETE FROM runs WHERE id = ? AND status = ?", run, importing) })
 }

@@ -24,17 +24,28 @@ type rescued struct {
 // path, since moving it to a larger disk is one remedy.
 func rescuePaths(run Run) []string {
 	name := fmt.Sprintf("sliprig-rescue-%d-%d.json", run.ID, run.Started.UnixMilli())
-	paths := []string{filepath.Join(os.TempDir(), name)}
-	if home, err := os.UserHomeDir(); err == nil {
-		paths = append([]string{filepath.Join(home, name)}, paths...)
+	var paths []string
+	for _, dir := range rescueFolders() {
+		paths = append(paths, filepath.Join(dir, name))
 	}
 	return paths
+}
+
+func rescueFolders() []string {
+	if home, err := os.UserHomeDir(); err == nil {
+		return []string{home, os.TempDir()}
+	}
+	return []string{os.TempDir()}
 }
 
 func (db *DB) rescue(run Run, rest rescued, cause error) error {
 	data, err := json.Marshal(rest)
 	if err != nil {
 		return errors.Join(cause, err)
+	}
+	remedy := "free some space"
+	if errors.Is(cause, ErrLocked) {
+		remedy = "close that program"
 	}
 	for _, path := range rescuePaths(run) {
 		var file *os.File
@@ -45,12 +56,12 @@ func (db *DB) rescue(run Run, rest rescued, cause error) error {
 		_, err = file.Write(data)
 		err = errors.Join(err, file.Sync(), file.Close())
 		if err == nil {
-			return fmt.Errorf("%s takes no writes (%w). The last samples are safe in %s: free some space, and the next sliprig command takes them in",
-				db.path, cause, path)
+			return fmt.Errorf("%s takes no writes (%w). The last samples are safe in %s: %s, and the next sliprig command takes them in",
+				db.Path(), cause, path, remedy)
 		}
 		_ = os.Remove(path)
 	}
-	return fmt.Errorf("%s takes no writes (%w), nor does any rescue file (%w). Samples since the first failed write are lost", db.path, cause, err)
+	return fmt.Errorf("%s takes no writes (%w), nor does any rescue file (%w). Samples since the first failed write are lost", db.Path(), cause, err)
 }
 
 // recoverRuns ends the runs whose process has died. A failure here, as on a full
@@ -69,7 +80,7 @@ func (db *DB) recoverRuns() {
 func (db *DB) recoverRun(id int64) error {
 	run, err := db.Run(id)
 	if errors.Is(err, ErrNotFound) {
-		return db.discard(id)
+		return db.removeUnfinishedImport(id)
 	}
 	if err != nil || run.Status != Recording { // it may have ended just before its lock was tried
 		return err

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/daq"
 )
 
@@ -49,6 +50,13 @@ type Run struct {
 	FailureMode string
 	SignedBy    string // empty unless a signature stands
 	SignedAt    time.Time
+
+	Discarded  string // the reason, if it is
+	CountedRun int64  // the test of its specimen that counts in its place; zero if there is none
+
+	// What to store as the run starts. These are not read back with it.
+	Settings   analysis.Settings
+	SourcePath string // of an imported file
 }
 
 // Source is the file from which a run was imported.
@@ -82,26 +90,6 @@ type Channel struct {
 	Frozen []Span // when it repeated an old reading
 }
 
-// Event is something that happened during a run.
-type Event struct {
-	Time    time.Duration
-	Kind    string
-	Message string
-}
-
-// The kinds of event that a run's recorder adds to the controller's.
-const (
-	EventCheck   = "check"   // a finding of the checks before motion
-	EventGap     = "gap"     // a device stopped or began again to answer
-	EventQuality = "quality" // a channel's readings stopped being good
-	EventBreak   = "break"   // the test goes on, after a break
-	EventColumns = "columns" // an imported file's channels, each with its column's number
-	EventTravel  = "travel"  // what the actuators were told in all, at the end
-	EventLoad    = "load"    // the run left a load on the frame
-	EventNote    = "note"    // the operator's
-	EventPolling = "polling" // a device's counts, at the end
-)
-
 // ErrNotFound means that there is no such run.
 var ErrNotFound = errors.New("no such run")
 
@@ -121,7 +109,8 @@ func (db *DB) runs(where string, args ...any) ([]Run, error) {
 		var duration float64
 		err := rows.Scan(&r.ID, &r.Kind, &r.Status, &r.Reason, &started, &duration, &r.Operator, &r.Simulated, &r.Software,
 			&roles, &r.Source.Name, &r.Source.Digest, &r.Source.Part, &r.Digest,
-			&r.Specimen.ID, &r.Specimen.Series, &r.Specimen.Group, &r.Specimen.Document, &r.Excluded, &r.FailureMode, &r.SignedBy, &signed)
+			&r.Specimen.ID, &r.Specimen.Series, &r.Specimen.Group, &r.Specimen.Document, &r.Excluded, &r.FailureMode, &r.SignedBy, &signed,
+			&r.Discarded, &r.CountedRun)
 		r.Started, r.Duration = unstamp(started), seconds(duration)
 		if signed != "" {
 			r.SignedAt = unstamp(signed)
@@ -134,14 +123,15 @@ func (db *DB) runs(where string, args ...any) ([]Run, error) {
 		}
 		return err
 	}, `SELECT id, kind, status, reason, started, duration_s, operator, simulated, software, roles, source_name, source_digest,
-		source_part, digest, specimen, series, group_name, specimen_document, excluded, failure_mode, signed_by, signed_at FROM run_list `+where, args...)
+		source_part, digest, specimen, series, group_name, specimen_document, excluded, failure_mode, signed_by, signed_at,
+		discarded, counted_run FROM all_runs `+where, args...)
 	if err != nil {
 		return nil, err
 	}
 	return all, errors.Join(db.addLinks(all), db.showAbandoned(all))
 }
 
-// Runs lists the runs, oldest first.
+// Runs lists the runs, oldest first, the discarded ones too.
 func (db *DB) Runs() ([]Run, error) { return db.runs("ORDER BY id") }
 
 // RunsBetween lists the runs from one number to another, oldest first.
@@ -166,9 +156,11 @@ func (db *DB) Run(id int64) (Run, error) { return db.latest("id = ?", id) }
 // Last gives the run with the highest number.
 func (db *DB) Last() (Run, error) { return db.latest("1") }
 
-// Latest gives a specimen's latest test. A run that only relieved the frame is none.
-func (db *DB) Latest(specimen string) (Run, error) {
-	return db.latest("id IN (SELECT run_id FROM specimens WHERE specimen = ?1) AND specimen = ?1 AND NOT (kind = 'run' AND roles = '{}')", specimen)
+// Latest gives a specimen's latest test. A run that was discarded, or only relieved the frame, is none.
+func (db *DB) Latest(specimen string) (Run, error) { return db.latestOf(specimen, "discarded = ''") }
+
+func (db *DB) latestOf(specimen, where string) (Run, error) {
+	return db.latest("id IN (SELECT run_id FROM specimens WHERE specimen = ?1) AND specimen = ?1 AND NOT (kind = 'run' AND roles = '{}') AND "+where, specimen)
 }
 
 // Relief reports whether the run only relieved the frame or jogged, and so tested nothing.
@@ -189,11 +181,6 @@ func (db *DB) SpecimenIDs(run int64) ([]string, error) {
 	return query(db, column[string], "SELECT specimen FROM specimens WHERE run_id = ? ORDER BY id", run)
 }
 
-// FromSource gives the run that was imported from a file's contents.
-func (db *DB) FromSource(s Source) (Run, error) {
-	return db.latest("source_digest = ? AND source_part = ?", s.Digest, s.Part)
-}
-
 // Find gives a run by its number, or else a specimen's latest test. "specimen:ID"
 // names a specimen whose id could be a run's number.
 func (db *DB) Find(name string) (Run, error) {
@@ -202,12 +189,21 @@ func (db *DB) Find(name string) (Run, error) {
 			return run, err
 		}
 	}
-	run, err := db.Latest(name)
+	run, err := db.findSpecimen(name)
 	if id, explicit := strings.CutPrefix(name, "specimen:"); explicit && id != "" && errors.Is(err, ErrNotFound) {
-		run, err = db.Latest(id)
+		run, err = db.findSpecimen(id)
 	}
 	if name == "" || errors.Is(err, ErrNotFound) {
-		return Run{}, fmt.Errorf("%w or specimen as %q in %s; \"sliprig runs\" lists them", ErrNotFound, name, db.path)
+		return Run{}, fmt.Errorf("%w or specimen as %q in %s; \"sliprig runs\" lists them", ErrNotFound, name, db.Path())
+	}
+	return run, err
+}
+
+// findSpecimen gives a discarded run only if the specimen has no other, so that it can be restored.
+func (db *DB) findSpecimen(id string) (Run, error) {
+	run, err := db.Latest(id)
+	if errors.Is(err, ErrNotFound) {
+		return db.latestOf(id, "discarded <> ''")
 	}
 	return run, err
 }
@@ -216,11 +212,6 @@ func (db *DB) Find(name string) (Run, error) {
 func (db *DB) Documents(run int64) ([]Document, error) {
 	return query(db, func(rows *sql.Rows, d *Document) error { return rows.Scan(&d.Kind, &d.Name, &d.Text) },
 		"SELECT kind, name, text FROM documents WHERE run_id = ? AND kind <> 'continues' ORDER BY rowid", run)
-}
-
-// Events gives a run's events in order.
-func (db *DB) Events(run int64) ([]Event, error) {
-	return query(db, scanEvent, "SELECT time_s, kind, message FROM events WHERE run_id = ? ORDER BY seq", run)
 }
 
 // Layout is a run's streams and channels.
@@ -285,6 +276,12 @@ func (w *writer) addRun(r Run, layout Layout, documents []Document) int64 {
 		w.encodeJSON(r.Roles), r.Source.Name, r.Source.Digest, r.Source.Part)
 	if r.Specimen.ID != "" {
 		w.addSpecimen(id, r.Specimen)
+	}
+	if r.Settings != (analysis.Settings{}) {
+		w.addSettings(id, "start", r.Settings)
+	}
+	if r.SourcePath != "" {
+		w.exec("INSERT INTO sources VALUES (?, ?)", id, r.SourcePath)
 	}
 	if r.Continues != 0 {
 		w.link(id, r.Continues)

@@ -3,7 +3,6 @@ package storage
 import (
 	"database/sql"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -17,7 +16,7 @@ type Signature struct {
 	Created  time.Time
 	Operator string
 	Results  string    // their Fingerprint
-	Voided   time.Time // when they changed; zero if they have not
+	Voided   time.Time // when they or the specimen changed; zero if neither has
 }
 
 // Fingerprint identifies a result by its values to ten digits, its case, class and verdict, and
@@ -31,24 +30,31 @@ func Fingerprint(r *analysis.Result) string {
 	return digestOf([]byte(text))[:length]
 }
 
-// ErrChanged refuses to sign results that are no longer the run's.
-var ErrChanged = errors.New("the results have changed since they were shown; look at them again")
-
 // Sign stores a signature, if its results are still the run's current ones.
 func (db *DB) Sign(run int64, s Signature) error {
-	return db.write(func(w *writer) {
-		var id int64
-		var detail []byte
-		current := Analysis{Result: &analysis.Result{}}
-		w.err = w.tx.QueryRow("SELECT id, detail FROM analyses WHERE run_id = ? ORDER BY id DESC LIMIT 1", run).Scan(&id, &detail)
-		if w.err == nil {
-			w.err = json.Unmarshal(detail, &current)
-		}
-		if w.err == nil && Fingerprint(current.Result) != s.Results {
-			w.err = ErrChanged
-		}
-		w.exec("INSERT INTO signatures (run_id, created, operator, analysis_id, results) VALUES (?, ?, ?, ?, ?)", run, stamp(s.Created), s.Operator, id, s.Results)
-	})
+	return db.write(func(w *writer) { w.sign(run, s) })
+}
+
+func (w *writer) sign(run int64, s Signature) {
+	if w.err != nil {
+		return
+	}
+	var id int64
+	var detail []byte
+	current := Analysis{Result: &analysis.Result{}}
+	w.err = w.tx.QueryRow("SELECT id, detail FROM analyses WHERE run_id = ? ORDER BY id DESC LIMIT 1", run).Scan(&id, &detail)
+	if w.err == nil {
+		w.err = json.Unmarshal(detail, &current)
+	}
+	if w.err == nil && Fingerprint(current.Result) != s.Results {
+		w.err = ErrChanged
+	}
+	w.exec("INSERT INTO signatures (run_id, created, operator, analysis_id, results) VALUES (?, ?, ?, ?, ?)", run, stamp(s.Created), s.Operator, id, s.Results)
+}
+
+// voidAllSignatures voids a run's, for good.
+func (w *writer) voidAllSignatures(run int64, at time.Time) {
+	w.exec("UPDATE signatures SET voided = ? WHERE run_id = ? AND voided = ''", stamp(at), run)
 }
 
 // voidSignatures voids those whose results the analyses have changed, for good.

@@ -12,7 +12,7 @@ import (
 // FreeSpace is how many bytes the database's disk has left.
 func (db *DB) FreeSpace() (uint64, error) {
 	var disk unix.Statfs_t
-	err := unix.Statfs(filepath.Dir(db.path), &disk)
+	err := unix.Statfs(filepath.Dir(db.Path()), &disk)
 	return disk.Bavail * uint64(disk.Bsize), err
 }
 
@@ -24,7 +24,7 @@ const unlockedVFS = "unix-none"
 // SQLite's locks and its log cannot be relied on.
 func (db *DB) OnNetwork() bool {
 	var disk unix.Statfs_t
-	return unix.Statfs(filepath.Dir(db.path), &disk) == nil && isNetwork(uint32(disk.Type))
+	return unix.Statfs(filepath.Dir(db.Path()), &disk) == nil && isNetwork(uint32(disk.Type))
 }
 
 // isNetwork goes by Linux's numbers for NFS, SMB, CIFS, SMB2, AFS, Coda and Ceph.

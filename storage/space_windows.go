@@ -9,7 +9,7 @@ import (
 
 // FreeSpace is how many bytes the database's disk has left.
 func (db *DB) FreeSpace() (free uint64, err error) {
-	dir, err := windows.UTF16PtrFromString(filepath.Dir(db.path))
+	dir, err := windows.UTF16PtrFromString(filepath.Dir(db.Path()))
 	if err == nil {
 		err = windows.GetDiskFreeSpaceEx(dir, &free, nil, nil)
 	}
@@ -27,6 +27,6 @@ const unlockedVFS = "win32-none"
 // OnNetwork reports whether the database is known to be on a network share, where
 // SQLite's locks and its log cannot be relied on.
 func (db *DB) OnNetwork() bool {
-	root, err := windows.UTF16PtrFromString(filepath.VolumeName(db.path) + `\`)
+	root, err := windows.UTF16PtrFromString(filepath.VolumeName(db.Path()) + `\`)
 	return err == nil && windows.GetDriveType(root) == windows.DRIVE_REMOTE
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -29,14 +30,8 @@ func (d Damage) String() string {
 // Verify checks the file's structure, each block's checksum and each finished
 // run's digest, and counts the runs.
 func (db *DB) Verify() (runs int, found []Damage, err error) {
-	problems, err := query(db, column[string], "PRAGMA integrity_check(20)")
-	if err != nil {
-		problems = append(problems, err.Error())
-	}
-	for _, p := range problems {
-		if p != "ok" {
-			found = append(found, Damage{Problem: p})
-		}
+	for _, problem := range db.checkStructure() {
+		found = append(found, Damage{Problem: problem})
 	}
 	all, err := db.Runs()
 	for _, run := range all {
@@ -48,6 +43,15 @@ func (db *DB) Verify() (runs int, found []Damage, err error) {
 	}
 	spoilt, errPhotos := db.verifyPhotos()
 	return len(all), append(found, spoilt...), errors.Join(err, errPhotos)
+}
+
+// checkStructure lists what SQLite finds wrong with the file.
+func (db *DB) checkStructure() []string {
+	problems, err := query(db, column[string], "PRAGMA integrity_check(20)")
+	if err != nil {
+		return []string{err.Error()}
+	}
+	return slices.DeleteFunc(problems, func(p string) bool { return p == "ok" })
 }
 
 // unsealed reports whether a run has no digest yet: it is recording, or no writer has come since it died.

@@ -2,6 +2,8 @@ package storage
 
 import (
 	_ "embed"
+	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,14 +16,22 @@ var viewsTemplate string
 
 func views() string { return strings.ReplaceAll(viewsTemplate, "?", strconv.Itoa(analysis.Version)) }
 
+// viewObjects has the statement's start, the kind and the name of each thing that views.sql makes.
+var viewObjects = regexp.MustCompile(`(?m)^CREATE (VIEW|TABLE) (\w+)`).FindAllStringSubmatch(viewsTemplate, -1)
+
 func remakeViews() string {
-	return "DROP VIEW IF EXISTS current_results; DROP VIEW IF EXISTS run_list; DROP TABLE IF EXISTS settled;\n" + views()
+	var drops strings.Builder
+	for _, object := range viewObjects {
+		fmt.Fprintf(&drops, "DROP %s IF EXISTS %s;\n", object[1], object[2])
+	}
+	return drops.String() + views()
 }
 
 func (db *DB) viewsAreCurrent() (bool, error) {
-	made, err := query(db, column[string], "SELECT sql FROM sqlite_schema WHERE name IN ('run_list', 'current_results', 'settled')")
-	differs := func(text string) bool { return !strings.Contains(views(), text) }
-	return len(made) == strings.Count(views(), "CREATE ") && !slices.ContainsFunc(made, differs), err
+	stored, err := query(db, column[string], "SELECT sql FROM sqlite_schema WHERE type IN ('view', 'table')")
+	wanted := views()
+	current := slices.DeleteFunc(stored, func(statement string) bool { return !strings.Contains(wanted, statement) })
+	return len(current) == len(viewObjects), err
 }
 
 // refreshViews makes the views again, if an earlier release made them. On a full disk, the earlier ones serve.
@@ -31,29 +41,4 @@ func (db *DB) refreshViews() error {
 		_ = db.write(func(w *writer) { w.exec(remakeViews()) })
 	}
 	return err
-}
-
-// State changes whenever a run ends or is amended. Its form is not fixed.
-func (db *DB) State() (state string, err error) {
-	err = db.row(`SELECT format('%d %d %d', (SELECT max(id) FROM runs), (SELECT count(*) FROM runs WHERE status IN (?, ?)),
-		(SELECT max(id) FROM amendments))`, Recording, importing).Scan(&state)
-	return state, err
-}
-
-// MarkSettled notes that the current results agree with each other, in a State.
-func (db *DB) MarkSettled(state string) error {
-	return db.write(func(w *writer) {
-		w.exec("DELETE FROM settled")
-		w.exec("INSERT INTO settled SELECT format('%s %d', ?, max(id)) FROM analyses", state)
-	})
-}
-
-// Settled reports whether nothing has changed since MarkSettled.
-func (db *DB) Settled() bool {
-	state, err := db.State()
-	settled := false
-	if err == nil { // a file that lacks the table is not settled
-		_ = db.row("SELECT state = (SELECT format('%s %d', ?, max(id)) FROM analyses) FROM settled", state).Scan(&settled)
-	}
-	return settled
 }

@@ -11,8 +11,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/unit"
-
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/analysis/capacity"
 )
@@ -25,7 +23,7 @@ type Entry struct {
 	Kept     *Kept // if not nil, the result stays as it is, whatever the lots
 }
 
-// Kept marks a result of older methods, and holds the predictions that were stored with it.
+// Kept marks an outdated result, and holds the predictions that were stored with it.
 type Kept struct{ Predictions []capacity.Prediction }
 
 // Kind is what sort of specimen an entry is.
@@ -72,24 +70,15 @@ func (k Kind) Strength() analysis.Key {
 	return analysis.PeakLoad
 }
 
-// Lots pools the specimens' pretension tests by bolt lot.
+// Lots pools the specimens' pretension tests by bolt lot, as analysis.PoolLots does.
 func Lots(specimens []*analysis.Specimen) map[string]analysis.Pretension {
-	tests := map[string][]unit.Force{}
-	for _, s := range specimens {
-		if s.Bolts.Lot != "" && len(s.Bolts.PretensionTests) > 0 {
-			tests[s.Bolts.Lot] = append(tests[s.Bolts.Lot], s.Bolts.PretensionTests...)
-		}
-	}
-	lots := map[string]analysis.Pretension{}
-	for name, all := range tests {
-		lots[name] = analysis.PoolPretension(all, fmt.Sprintf("lot %s, %d tests", name, len(all)))
-	}
-	return lots
+	return analysis.PoolLots(specimens)
 }
 
 // Campaign is a set of entries, with each one's k_s resting on the pooled lots.
 type Campaign struct {
 	Entries []Entry
+	Retests []Retest // that CountOnce has taken out of Entries
 	Lots    map[string]analysis.Pretension
 
 	bolted, welded []Entry
@@ -97,7 +86,7 @@ type Campaign struct {
 
 // New makes a campaign of the entries, which it does not change.
 func New(entries []Entry, lots map[string]analysis.Pretension) *Campaign {
-	c := &Campaign{Lots: lots}
+	var derived []Entry
 	for _, e := range entries {
 		if e.Kept == nil {
 			result := *e.Result
@@ -105,9 +94,16 @@ func New(entries []Entry, lots map[string]analysis.Pretension) *Campaign {
 			result.Derive(e.Specimen, lots)
 			e.Result = &result
 		}
-		c.Entries = append(c.Entries, e)
+		derived = append(derived, e)
 	}
-	c.bolted, c.welded = ofKind(c.pooled(), Bolted), ofKind(c.pooled(), Welded)
+	return assemble(derived, lots)
+}
+
+// assemble makes a campaign of entries that already rest on the lots.
+func assemble(entries []Entry, lots map[string]analysis.Pretension) *Campaign {
+	c := &Campaign{Entries: entries, Lots: lots}
+	c.bolted = ofKind(c.pooled(), Bolted)
+	c.welded = ofKind(c.pooled(), Welded)
 	return c
 }
 

@@ -21,13 +21,14 @@ type Qualification struct {
 	Needed     int    // more specimens
 	Class      string // A, B or none; empty while more are needed
 	WithoutK   []Entry
-	Superseded []Entry // by a later test of the same specimen
+	Superseded []Entry // by another test of the same specimen
 	Creep      []Entry
 	CreepState string // passed, failed, undecided or missing
 }
 
 // Qualify classes the surface of a group by the mean k_s of its specimens.
 func (c *Campaign) Qualify(group string, given Criteria) Qualification {
+	c = c.CountOnce()
 	q := Qualification{Criteria: Criteria{cmp.Or(given.Specimens, 5), cmp.Or(given.ClassA, 0.30), cmp.Or(given.ClassB, 0.50)}}
 	for _, e := range where(c.Entries, func(s *analysis.Specimen) bool { return s.Group == group }) {
 		_, hasK := e.Result.Values[analysis.SlipCoefficient]
@@ -35,12 +36,14 @@ func (c *Campaign) Qualify(group string, given Criteria) Qualification {
 		case kind == Creep:
 			q.Creep = append(q.Creep, e)
 		case hasK:
-			if i := slices.IndexFunc(q.Slip, func(other Entry) bool { return other.Specimen.ID == e.Specimen.ID }); i >= 0 {
-				q.Superseded, q.Slip = append(q.Superseded, q.Slip[i]), slices.Delete(q.Slip, i, i+1)
-			}
 			q.Slip = append(q.Slip, e)
 		case kind == Bolted || kind == Undescribed:
 			q.WithoutK = append(q.WithoutK, e)
+		}
+	}
+	for _, retest := range c.Retests {
+		if retest.Specimen.Group == group {
+			q.Superseded = append(q.Superseded, retest.Entry)
 		}
 	}
 	q.Stats = statsOf(q.Slip, result(analysis.SlipCoefficient))

@@ -18,13 +18,14 @@ import (
 func (a *app) amend() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "amend RUN --reason TEXT",
-		Short: "Correct a run's specimen data, calibration or columns, or exclude it",
+		Short: "Correct a run's specimen data, calibration or columns, or exclude or discard it",
 		Long:  "Store a correction beside what it corrects, and work the run's results out again.\nRaw samples and earlier results are kept; \"sliprig show\" gives the history.",
 		Example: `  sliprig amend 2A --set "bolts.pretension=43.1 kip" --reason "misread the gauge"
   sliprig amend 7 --set channels.load_east.scale=0.0011 --reason "wrong certificate"
   sliprig amend 1C --slip-load "142 kip" --reason "first audible slip"
   sliprig amend 9 --load "Load 2" --load-unit kN --reason "took the bolt force for the load"
-  sliprig amend 1B --exclude --reason "oil on the faying surface"`,
+  sliprig amend 1B --exclude --reason "oil on the faying surface"
+  sliprig amend 12 --discard --reason "imported the wrong file"`,
 		Args: cobra.ExactArgs(1),
 	}
 	var correction archive.Correction
@@ -43,6 +44,8 @@ func (a *app) amend() *cobra.Command {
 	f.StringVar(&correction.SlipLoad, "slip-load", "", "set the slip load to this `FORCE`, or back to the rule with \"rule\"")
 	f.BoolVar(&correction.Exclude, "exclude", false, "leave the run out of the campaign")
 	f.BoolVar(&correction.Include, "include", false, "take it in again")
+	f.BoolVar(&correction.Discard, "discard", false, "take a run that should never have been stored out of every list, lot and statistic")
+	f.BoolVar(&correction.Restore, "restore", false, "undo --discard")
 	columns := columnFlags(c)
 	c.RunE = func(_ *cobra.Command, args []string) (err error) {
 		correction.Specimen, err = specimen()

@@ -47,4 +47,5 @@ type verifyAnswer struct {
 	OK       bool     `json:"ok"`
 	Runs     int      `json:"runs"`
 	Problems []string `json:"problems"`
+	Outdated []string `json:"outdated"` // results and reports; all but those of older methods are problems too
 }

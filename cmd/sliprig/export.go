@@ -17,10 +17,11 @@ func (a *app) export() *cobra.Command {
 		Use:     "export RUN|--campaign --out F",
 		Short:   "Write a run's samples, or the campaign's results, as CSV, .xlsx or Parquet",
 		Long:    "Write a run with a row for each instant and a column for each channel, in the channel's own unit.\nA channel that was not read at an instant is empty there.",
-		Example: "  sliprig export 2A --out 2A.csv\n  sliprig export 2A --curve --out 2A.xlsx\n  sliprig export --campaign --out results.xlsx",
+		Example: "  sliprig export 2A --out 2A-samples.csv\n  sliprig export 2A --curve --out 2A.xlsx\n  sliprig export --campaign --out results.xlsx",
 	}
 	whole, options := runOrCampaign(c), campaignFlags(c)
 	out := outFlag(c, "the `FILE` to write: .csv, .xlsx or .parquet")
+	a.forceFlag(c)
 	long := c.Flags().Bool("long", false, "a row for each sample, with its raw value and its quality")
 	curve := c.Flags().Bool("curve", false, "only time, load and slip, as they were analysed")
 	c.MarkFlagsMutuallyExclusive("long", "curve", "campaign")
@@ -32,6 +33,7 @@ func (a *app) export() *cobra.Command {
 				if err != nil {
 					return err
 				}
+				defer a.warn("", v.Warnings)
 				return a.save(lab, *out, func(w io.Writer) error { return transfer.ExportCampaign(v, w, ending) })
 			})
 		}

@@ -148,6 +148,10 @@ func runOrCampaign(c *cobra.Command) *bool {
 	return whole
 }
 
+func (a *app) forceFlag(c *cobra.Command) {
+	c.Flags().BoolVar(&a.force, "force", false, "overwrite even a database, or a file that a run was imported from")
+}
+
 func outFlag(c *cobra.Command, usage string) *string {
 	out := c.Flags().String("out", "", usage)
 	_ = c.MarkFlagRequired("out") // it exists

@@ -7,6 +7,7 @@ import (
 	"github.com/sliprig/sliprig/internal/console"
 	"github.com/sliprig/sliprig/internal/report"
 	"github.com/sliprig/sliprig/internal/testrun"
+	"github.com/sliprig/sliprig/internal/transfer"
 	"github.com/sliprig/sliprig/storage"
 	"github.com/sliprig/sliprig/storage/archive"
 )
@@ -19,7 +20,7 @@ var errorHints = []struct {
 	hint string
 }{
 	{archive.ErrNoReason, `add --reason "…"`},
-	{archive.ErrNoChange, "give --set, --specimen, --rig, --slip-load, other columns or units, --exclude or --include"},
+	{archive.ErrNoChange, "give --set, --specimen, --rig, --slip-load, other columns or units, --exclude, --include, --discard or --restore"},
 	{archive.ErrNoNote, "give --text, --failure, --photo or --withdraw"},
 	{testrun.ErrNoSpecimen, "add --specimen FILE"},
 	{testrun.ErrDeclined, "answer yes, or add --yes"},
@@ -30,6 +31,9 @@ var errorHints = []struct {
 
 func hintFor(err error) string {
 	if _, loaded := errors.AsType[bench.LoadedError](err); loaded {
+		return ", or add --force"
+	}
+	if _, protected := errors.AsType[*transfer.ProtectedError](err); protected {
 		return ", or add --force"
 	}
 	if _, unwritable := errors.AsType[report.FormatError](err); unwritable {
@@ -50,5 +54,6 @@ var warningHints = map[string]string{
 	"no_report":          `: "sliprig report RUN --out FILE"`,
 	"other_columns":      `: "sliprig amend RUN --load COL --slip COL --reason …", with the flags that you gave here`,
 	"no_modulus":         " (--modulus-range)",
+	"discarded":          `: "sliprig amend RUN --restore --reason …"`,
 	"bad_specimen":       `: "sliprig amend RUN --specimen FILE"`,
 }

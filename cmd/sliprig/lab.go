@@ -3,10 +3,12 @@ package main
 import (
 	"cmp"
 	"os"
+	"slices"
 
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/internal/report"
 	"github.com/sliprig/sliprig/internal/testrun"
+	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
 	"github.com/sliprig/sliprig/storage/archive"
 )
@@ -14,22 +16,38 @@ import (
 // opener gives the database to a function.
 type opener func(f func(testrun.Lab) error) error
 
-// withLab opens the database for f, and makes or upgrades it if need be.
+// withLab opens the database for f, and makes or upgrades it if need be. Afterwards it brings
+// up to date any result or report that an interrupted command has left outdated.
 func (a *app) withLab(f func(testrun.Lab) error) error {
 	opened, err := archive.Create(a.db)
 	if err != nil {
 		return err
 	}
-	return a.use(opened, f)
+	return a.use(opened, func(lab testrun.Lab) error {
+		defer a.catchUp(lab)
+		return f(lab)
+	})
+}
+
+func (a *app) catchUp(lab testrun.Lab) {
+	left := &view.Run{}
+	if err := lab.CatchUp(); err != nil {
+		left.Warn("outdated", "some results may be outdated, since "+err.Error())
+	}
+	lab.Reports.Annotate(left)
+	a.warn("", slices.DeleteFunc(left.Warnings, func(w view.Warning) bool { return a.warned[w.Message] }))
 }
 
 func (a *app) use(opened *archive.Archive, f func(testrun.Lab) error) error {
 	defer opened.Close()
-	if opened.DB().OnNetwork() {
-		a.say("warning: %s is on a network share, where a dropped connection or a second computer can damage it; keep it on a local disk, and copy it there with \"sliprig backup\"", a.db)
+	a.warnOfPlace(opened.DB())
+	opened.Operator = cmp.Or(a.operator, opened.Operator)
+	opened.Software = version()
+	reports := report.NewFolder(opened, a.units)
+	if a.unitsChosen {
+		reports.Chosen = a.units.System
 	}
-	opened.Operator, opened.Software = cmp.Or(a.operator, opened.Operator), version()
-	return f(testrun.Lab{Archive: opened, Reports: report.NewFolder(opened, a.units), Units: a.units})
+	return f(testrun.Lab{Archive: opened, Reports: reports, Units: a.units})
 }
 
 func (a *app) hasLab() bool {
@@ -38,6 +56,7 @@ func (a *app) hasLab() bool {
 }
 
 func (a *app) noLab() error {
+	a.warnOfRescuedCopies()
 	return configs.Errorf("there is no database %s; give --db FILE, or make one with run, record or import", a.db)
 }
 

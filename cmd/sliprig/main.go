@@ -39,6 +39,8 @@ type app struct {
 	db, system, operator string
 	json                 bool
 	units                view.Units
+	unitsChosen          bool // by the flag
+	force                bool // of the commands that write a file
 
 	in       io.Reader
 	typed    chan string // the lines of in, once something has asked for one
@@ -46,12 +48,15 @@ type app struct {
 	started  bool           // the arguments were accepted, so an error is not one of usage
 	doubts   []view.Warning // about the names of runs, not yet said
 	lastWord string         // said after everything else, errors included
+
+	placeChecked bool
+	warned       map[string]bool // the warnings that have been said
 }
 
 // execute runs a command line and gives its exit status: 0 done, 1 failed, 2 bad
 // usage or input, 3 stopped by a limit, a fault or the operator.
 func execute(args []string, in io.Reader, out, errOut io.Writer) int {
-	a := &app{in: in, out: out, err: errOut}
+	a := &app{in: in, out: out, err: errOut, warned: map[string]bool{}}
 	root := a.root()
 	root.SetArgs(args)
 	root.SetOut(out)
@@ -93,6 +98,7 @@ func (a *app) root() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("--units: %w", err)
 			}
+			a.unitsChosen = c.Flags().Changed("units")
 			err = errors.Join(c.ValidateRequiredFlags(), c.ValidateFlagGroups())
 			a.started = err == nil
 			return err

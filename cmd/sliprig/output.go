@@ -58,6 +58,7 @@ func (a *app) warn(subject string, warnings []view.Warning) {
 		if w.IsNote() {
 			kind = "note"
 		}
+		a.warned[w.Message] = true
 		a.say("%s: %s%s%s", kind, subject, w.Message, warningHints[w.Code])
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -21,19 +22,32 @@ import (
 	"github.com/sliprig/sliprig/internal/transfer"
 )
 
-// released gives the released program, which .ci/run builds.
-func released(t *testing.T) func(dir string, args ...string) *exec.Cmd {
-	path := os.Getenv("SLIPRIG_RELEASED")
-	Need(t, path != "", "SLIPRIG_RELEASED, the path of the released program")
+type program func(dir string, args ...string) *exec.Cmd
+
+// released gives the program of a released commit, which .ci/promises builds.
+func released(t *testing.T, commit string) program {
+	folder := os.Getenv("SLIPRIG_RELEASED")
+	Need(t, folder != "", "SLIPRIG_RELEASED, the folder of the released programs")
 	return func(dir string, args ...string) *exec.Cmd {
 		cmd := sliprig(dir, args...)
-		cmd.Path = path
+		cmd.Path = filepath.Join(folder, commit, "sliprig")
 		return cmd
 	}
 }
 
-func TestEveryReleasedCommandAndFlagIsStillThere(t *testing.T) {
-	old, root := released(t), (&app{}).root()
+// The released commits, by the format that they write.
+const format1, format2 = "f6f3387", "217baff"
+
+func forEachRelease(t *testing.T, test func(*testing.T, program)) {
+	for _, commit := range []string{format1, format2} {
+		t.Run(commit, func(t *testing.T) { test(t, released(t, commit)) })
+	}
+}
+
+func TestEveryReleasedCommandAndFlagIsStillThere(t *testing.T) { forEachRelease(t, checkFlags) }
+
+func checkFlags(t *testing.T, old program) {
+	root := (&app{}).root()
 	commands := regexp.MustCompile(`(?m)^  ([a-z]+)  +[A-Z]`).FindAllStringSubmatch(string(output(t, old("", "--help"))), -1)
 	flag := regexp.MustCompile(`(?m)^ +(?:-\w, )?--([a-z-]+)( \S+)?  `)
 	seen := 0
@@ -86,8 +100,7 @@ func keepsItsShape(t *testing.T, what string, old, now []byte) {
 }
 
 // releasedLab makes two like folders, with the released starter files and demo database.
-func releasedLab(t *testing.T) (forOld, forNew string) {
-	old := released(t)
+func releasedLab(t *testing.T, old program) (forOld, forNew string) {
 	forOld, forNew = t.TempDir(), t.TempDir()
 	PutFile(t, forOld, "2A.csv", "Time (s),Load (kip),Slip (in)\n0,0,0\n1,51,0.001\n2,102,0.002\n3,153,0.003\n4,120,0.1\n5,160,0.2\n")
 	output(t, old(forOld, "init", "."))
@@ -96,9 +109,10 @@ func releasedLab(t *testing.T) (forOld, forNew string) {
 	return forOld, forNew
 }
 
-func TestTheReleasedFilesDatabaseAndJSONStillServe(t *testing.T) {
-	old := released(t)
-	forOld, forNew := releasedLab(t)
+func TestTheReleasedFilesDatabaseAndJSONStillServe(t *testing.T) { forEachRelease(t, checkFiles) }
+
+func checkFiles(t *testing.T, old program) {
+	forOld, forNew := releasedLab(t, old)
 	for _, path := range append(Must(filepath.Glob(forNew+"/procedures/*")), forNew+"/procedure.yaml") {
 		Must(configs.LoadProcedure(path))
 	}
@@ -106,7 +120,10 @@ func TestTheReleasedFilesDatabaseAndJSONStillServe(t *testing.T) {
 	Must(transfer.ReadMatrix(forNew + "/matrix.csv"))
 
 	// What was stored comes back, value for value and sample for sample.
-	type stored struct{ Digest, Specimen, Status, Results, Events, Predictions any }
+	type stored struct {
+		Digest, Specimen, Status, Results, Predictions any
+		Events                                         []struct{ Time, Kind, Message any }
+	}
 	for _, args := range []string{"show 1", "show 2", "show 3", "show SIM-13A"} {
 		args := strings.Fields(args + " --json")
 		if was, is := decode[stored](output(t, old(forOld, args...))), decode[stored](output(t, sliprig(forNew, args...))); !reflect.DeepEqual(was, is) {
@@ -119,9 +136,14 @@ func TestTheReleasedFilesDatabaseAndJSONStillServe(t *testing.T) {
 		t.Error("the samples differ")
 	}
 
-	for _, args := range []string{"version", "init more", "runs", "show 4", "campaign --curves", "verify", "predict specimen.yaml", "analyze 2A.csv --specimen specimen.yaml",
+	commands := []string{"version", "init more", "runs", "show 4", "campaign --curves", "verify", "predict specimen.yaml", "analyze 2A.csv --specimen specimen.yaml",
 		"import 2A.csv --matrix matrix.csv", "amend 2A --set bolts.count=6 --reason x", "reprocess 5 --slip-limit 0.002in", "report 1 --out r.html", "backup b.db",
-		"calibrate load_east --point 0=0kip --point 100000=100kip --point 200010=200kip --uncertainty 0.1%"} {
+		"calibrate load_east --point 0=0kip --point 100000=100kip --point 200010=200kip --uncertainty 0.1%"}
+	if old(forOld, "sign", "--help").Run() == nil { // the first release had none of these
+		commands = append(commands, "note 1 --failure slip --text x", "sign 1", "show 1", "runs", "qualify G", "export --campaign --out c.csv")
+		commands = slices.Insert(commands, len(commands)-2, "amend 2 --set group=G --reason x")
+	}
+	for _, args := range commands {
 		args := strings.Fields(args + " --json")
 		keepsItsShape(t, fmt.Sprint(args), output(t, old(forOld, args...)), output(t, sliprig(forNew, args...)))
 	}
@@ -129,6 +151,11 @@ func TestTheReleasedFilesDatabaseAndJSONStillServe(t *testing.T) {
 
 func TestTheReleasedRoutesStillAnswer(t *testing.T) {
 	t.Parallel() // it mostly waits for the rig
+	forEachRelease(t, checkRoutes)
+}
+
+func checkRoutes(t *testing.T, release program) {
+	t.Parallel()
 	serve := func(cmd *exec.Cmd) string {
 		out := Must(cmd.StdoutPipe())
 		begin(t, cmd)
@@ -137,7 +164,7 @@ func TestTheReleasedRoutesStillAnswer(t *testing.T) {
 		return links.URL + "api/"
 	}
 	args := strings.Fields("serve --demo --speed 100 --json --listen 127.0.0.1:0")
-	old, now := serve(released(t)(t.TempDir(), args...)), serve(sliprig(t.TempDir(), args...))
+	old, now := serve(release(t.TempDir(), args...)), serve(sliprig(t.TempDir(), args...))
 	ask := func(base, request string) (int, []byte) {
 		parts := append(strings.SplitN(request, " ", 3), "")
 		response, err := http.DefaultClient.Do(Must(http.NewRequest(parts[0], base+parts[1], strings.NewReader(parts[2]))))
@@ -148,10 +175,15 @@ func TestTheReleasedRoutesStillAnswer(t *testing.T) {
 		return response.StatusCode, Must(io.ReadAll(response.Body))
 	}
 	const specimen = ` {"id": "SIM-2A"}`
-	for _, request := range []string{"GET setup", "POST predict?tables" + specimen, `POST predict {"specimen": {"id": "x", "bolts.diameter": "3"}}`, "POST rig/zero",
+	requests := []string{"GET setup", "POST predict?tables" + specimen, `POST predict {"specimen": {"id": "x", "bolts.diameter": "3"}}`, "POST rig/zero",
 		`POST rig/shunt {"channel": "ac1"}`, `POST rig/shunt {"channel": "ac1", "in": true}`, "POST rig/unplug", "POST test/check" + specimen, "POST test/start" + specimen,
 		`POST test/note {"text": "x"}`, "wait", "POST test/stop", "GET live", "GET runs?tables", "GET runs/1?tables", "GET runs/1/curve", "GET runs/9",
-		"POST import?name=a.csv Load (kN),Slip (mm)\n0,0\n400,0.2\n600,0.6\n650,3\n", `POST runs/2/amend {"reason": "x", "exclude": true}`, "POST runs/2/reprocess", "GET campaign?tables", "POST test/hold"} {
+		"POST import?name=a.csv Load (kN),Slip (mm)\n0,0\n400,0.2\n600,0.6\n650,3\n", `POST runs/2/amend {"reason": "x", "exclude": true}`, "POST runs/2/reprocess", "GET campaign?tables", "POST test/hold"}
+	if status, _ := ask(old, "GET procedure"); status == http.StatusOK { // the first release had none of these
+		requests = append(requests, `POST runs/1/note?tables {"text": "x"}`, "POST runs/1/sign?tables", "GET runs/1/plot", "GET campaign/charts", "GET qualify?tables&simulated&group=2x2+Class+A",
+			`POST test/check {"jog": {"by": "0.1 in"}}`, "POST import/preview?tables&name=b.csv Load (kN),Slip (mm)\n0,0\n400,0.2\n600,0.6\n650,3\n", "GET setup")
+	}
+	for _, request := range requests {
 		if request == "wait" {
 			for _, base := range []string{old, now} {
 				await(t, "the results", func() bool { _, live := ask(base, "GET live"); return bytes.Contains(live, []byte(`"concluded":true`)) })

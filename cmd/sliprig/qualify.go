@@ -27,6 +27,7 @@ func (a *app) qualify() *cobra.Command {
 	quantityFlag(c, &criteria.ClassB, "class-b", units.Ratio, "the least mean `K` of Class B (default 0.50)")
 	simulated := c.Flags().Bool("simulated", false, "take the simulated runs, though there are real ones")
 	out := c.Flags().String("out", "", "write a summary to this .html or .pdf `FILE`")
+	a.forceFlag(c)
 	c.PreRunE = func(*cobra.Command, []string) error {
 		if criteria.Specimens < 1 {
 			return configs.Errorf("--specimens must be at least 1")

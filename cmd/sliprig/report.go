@@ -20,6 +20,7 @@ func (a *app) report() *cobra.Command {
 	}
 	whole, options := runOrCampaign(c), campaignFlags(c)
 	out := outFlag(c, "the `FILE` to write: .html or .pdf, or for a figure .svg, .pdf or .png")
+	a.forceFlag(c)
 	figure := c.Flags().String("figure", "", "write only the figure with this `NAME`; a wrong name lists them")
 	c.RunE = func(_ *cobra.Command, args []string) error {
 		write := func(lab testrun.Lab, d *report.Document, err error) error {
@@ -49,11 +50,11 @@ func (a *app) writeReport(lab testrun.Lab, d *report.Document, path, figure stri
 	for _, problem := range d.Problems {
 		a.say("warning: %s", problem)
 	}
-	return transfer.Save(lab.Archive, path, func(w io.Writer) error { return d.Write(w, filepath.Ext(path), figure) })
+	return transfer.Save(lab.Archive, path, a.force, func(w io.Writer) error { return d.Write(w, filepath.Ext(path), figure) })
 }
 
 func (a *app) save(lab testrun.Lab, path string, write func(io.Writer) error) error {
-	if err := transfer.Save(lab.Archive, path, write); err != nil {
+	if err := transfer.Save(lab.Archive, path, a.force, write); err != nil {
 		return err
 	}
 	return a.wrote(path)

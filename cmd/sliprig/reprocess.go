@@ -51,14 +51,10 @@ func (a *app) printChanges(views []*view.Run) {
 	a.line("Runs reprocessed: %d. With changed results: %d.", len(views), len(changed))
 }
 
-// named gives each named run once, or with no names every run.
+// named gives each named run once, or with no names every run that is not discarded.
 func (a *app) named(lab testrun.Lab, names []string) (ids []int64, err error) {
 	if len(names) == 0 {
-		runs, err := lab.Archive.DB().Runs()
-		for _, run := range runs {
-			ids = append(ids, run.ID)
-		}
-		return ids, err
+		return lab.AllRuns()
 	}
 	for _, name := range names {
 		run, missing := a.find(lab, name)

@@ -58,7 +58,7 @@ func continueFlag(c *cobra.Command) *string {
 }
 
 func (a *app) continuation(name string, plan testrun.Plan, driven bool) (_ testrun.Plan, err error) {
-	err = a.withRun(a.changing, name, func(lab testrun.Lab, run storage.Run) (err error) {
+	err = a.withRun(a.reading, name, func(lab testrun.Lab, run storage.Run) (err error) {
 		plan, err = lab.Continuation(run.ID, plan, driven)
 		return err
 	})
@@ -95,6 +95,9 @@ func (a *app) perform(rigPath string, plan testrun.Plan, yes bool) error {
 		if v.UnderLoad != nil {
 			a.lastWord = v.UnderLoad.Message + " " + a.relief(rig, rigPath, v)
 		}
+		if v.LookAtFrame {
+			a.lastWord = strings.TrimSpace("NO SENSOR COULD MEASURE THE STOP: look at the frame, and if it moves use the emergency stop. " + a.lastWord)
+		}
 		if v.Stop == controller.StopFailed {
 			a.lastWord = strings.TrimSpace("A DRIVE MAY STILL BE MOVING: USE THE EMERGENCY STOP. " + a.lastWord)
 		}
@@ -120,7 +123,7 @@ func (a *app) relief(rig *configs.Rig, rigPath string, v *view.Run) string {
 	switch {
 	case v.UnderLoad.Doubtful:
 		return "Mend any fault in the load cells, then relieve it with: " + command
-	case v.Stop == controller.StopFailed || strings.Contains(v.Reason, " guard: "):
+	case v.Stop == controller.StopFailed || v.GuardTripped:
 		return "Mend the cause above, then relieve it with: " + command
 	}
 	return "Relieve it with: " + command

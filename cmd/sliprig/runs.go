@@ -10,7 +10,8 @@ import (
 )
 
 func (a *app) runs() *cobra.Command {
-	return &cobra.Command{
+	var all bool
+	c := &cobra.Command{
 		Use:     "runs",
 		Short:   "List the stored runs",
 		Example: "  sliprig runs --units si",
@@ -18,12 +19,14 @@ func (a *app) runs() *cobra.Command {
 		RunE: func(*cobra.Command, []string) (err error) {
 			defer runtime.KeepAlive(ballast())
 			runs, table := []*view.Run{}, view.Table{}
-			if a.hasLab() {
+			if !a.hasLab() {
+				a.warnOfRescuedCopies()
+			} else {
 				err = a.reading(func(lab testrun.Lab) (err error) {
 					if a.json {
-						runs, err = a.units.Summaries(lab.Archive)
+						runs, err = a.units.Summaries(lab.Archive, all)
 					} else {
-						table, err = a.units.StoredRunsTable(lab.Archive)
+						table, err = a.units.StoredRunsTable(lab.Archive, all)
 					}
 					return err
 				})
@@ -37,4 +40,6 @@ func (a *app) runs() *cobra.Command {
 			return a.print(runs, func() { a.tables(table) })
 		},
 	}
+	c.Flags().BoolVar(&all, "all", false, "list the discarded runs too")
+	return c
 }

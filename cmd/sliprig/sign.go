@@ -12,7 +12,7 @@ func (a *app) sign() *cobra.Command {
 	return &cobra.Command{
 		Use:     "sign RUN",
 		Short:   "Record that you have checked a run's results",
-		Long:    "Record that you have checked a run's results, which settles any review. A later change to them voids it.\n" + view.NotCryptographic,
+		Long:    "Record that you have checked a run's results, which settles any review. A later change to them,\nor to what the specimen is, voids the signature. Outdated results cannot be signed.\n" + view.NotCryptographic,
 		Example: "  sliprig sign 2A",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {

@@ -3,36 +3,78 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sliprig/sliprig/internal/report"
 	"github.com/sliprig/sliprig/internal/testrun"
+	"github.com/sliprig/sliprig/storage/archive"
 )
 
 func (a *app) verify() *cobra.Command {
 	return &cobra.Command{
 		Use:     "verify",
-		Short:   "Check the database and every stored sample",
+		Short:   "Check the database, every stored sample, and that no result or report is outdated",
 		Example: "  sliprig verify --db backup.db",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			return a.asItIs(func(lab testrun.Lab) error {
-				runs, damage, err := lab.Archive.DB().Verify()
-				problems := []string{}
-				for _, d := range damage {
-					problems = append(problems, d.String())
-				}
-				if len(damage) > 0 {
-					err = errors.Join(err, errors.New("the database is damaged; the rest of it stays readable, and a backup may hold what is not"))
-				}
-				return errors.Join(err, a.print(verifyAnswer{err == nil, runs, problems}, func() {
-					if err == nil {
-						problems = append(problems, fmt.Sprintf("Runs checked: %d. Nothing is damaged.", runs))
-					}
-					a.line("%s", strings.Join(problems, "\n"))
-				}))
+				answer := verifyAnswer{Problems: []string{}, Outdated: []string{}}
+				err := errors.Join(answer.findDamage(lab.Archive), answer.findOutdated(lab.Archive))
+				answer.OK = err == nil
+				return errors.Join(err, a.print(answer, func() { a.printVerified(answer) }))
 			})
 		},
+	}
+}
+
+func (v *verifyAnswer) findDamage(a *archive.Archive) error {
+	runs, damage, err := a.DB().Verify()
+	v.Runs = runs
+	for _, d := range damage {
+		v.Problems = append(v.Problems, d.String())
+	}
+	if len(damage) > 0 {
+		err = errors.Join(err, errors.New("the database is damaged; the rest of it stays readable, and a backup may hold what is not"))
+	}
+	return err
+}
+
+func (v *verifyAnswer) findOutdated(a *archive.Archive) error {
+	results, errResults := a.Outdated()
+	reports, errReports := report.Outdated(a)
+	var problems []string
+	for _, r := range results {
+		text := fmt.Sprintf("run %d: its results are outdated, since %s", r.Run, r.Cause)
+		if r.OlderMethods { // they are as they were stored, and stay so by design
+			v.Outdated = append(v.Outdated, text+"; reprocess it to apply the newer one")
+		} else {
+			problems = append(problems, text)
+		}
+	}
+	for _, path := range reports {
+		problems = append(problems, near(path)+" is outdated")
+	}
+	v.Problems = append(v.Problems, problems...)
+	v.Outdated = append(v.Outdated, problems...)
+	var found error
+	if len(problems) > 0 {
+		found = errors.New(`some results or reports are outdated; the next command that writes brings them up to date, such as "sliprig reprocess RUN"`)
+	}
+	return errors.Join(errResults, errReports, found)
+}
+
+func (a *app) printVerified(v verifyAnswer) {
+	for _, text := range v.Outdated {
+		if !slices.Contains(v.Problems, text) {
+			a.line("%s", text)
+		}
+	}
+	for _, text := range v.Problems {
+		a.line("%s", text)
+	}
+	if v.OK {
+		a.line("Runs checked: %d. Nothing is damaged.", v.Runs)
 	}
 }

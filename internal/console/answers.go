@@ -31,6 +31,21 @@ type shownRun struct {
 	Title   string          `json:"title"`
 	Notices []string        `json:"notices"`
 	Fields  []configs.Field `json:"fields"` // of its specimen
+
+	Marks    []view.Notice `json:"marks"` // the notices again, with their codes
+	Headline []view.Line   `json:"headline"`
+	Changes  []string      `json:"changes"`
+	Specimen string        `json:"specimen_digest"`
+}
+
+type listedRuns struct {
+	tabled
+	Editions map[int64]string `json:"editions"` // by run; a curve that a page has kept serves while its run's is the same
+}
+
+type shownPreview struct {
+	tabled
+	Headline []view.Line `json:"headline"`
 }
 
 type setupAnswer struct {
@@ -47,6 +62,9 @@ type setupAnswer struct {
 	ReadOnly     bool         `json:"read_only"`
 	FailureModes []string     `json:"failure_modes"`
 	LastTest     *lastTest    `json:"last_test,omitempty"`
+
+	// LaneKey lets the page send STOP and read the live values without its cookie; see guard.laneKey.
+	LaneKey string `json:"lane_key,omitempty"`
 }
 
 // lastTest is the latest on this rig, though it may be from before the console started.
@@ -96,6 +114,7 @@ type LiveTest struct {
 	Test      view.Progress  `json:"test"`
 	Concluded bool           `json:"concluded"`
 	Failure   string         `json:"failure"`
+	Problems  []string       `json:"problems,omitempty"` // in storing it or writing its reports
 	Predicted *view.Expected `json:"predicted,omitempty"`
 }
 
@@ -103,6 +122,7 @@ type checkAnswer struct {
 	Passed    bool           `json:"passed"`
 	Findings  bench.Findings `json:"findings"`
 	Procedure []view.Table   `json:"procedure"`
+	JogRate   string         `json:"jog_rate,omitempty"`
 }
 
 type startAnswer struct {

@@ -119,13 +119,9 @@ func reprocessAll(c call) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored, err := c.Archive.DB().Runs()
+	ids, err := c.AllRuns()
 	if err != nil {
 		return nil, err
-	}
-	var ids []int64
-	for _, run := range stored {
-		ids = append(ids, run.ID)
 	}
 	revisions, err := c.Archive.Reprocess(ids, override)
 	all := c.Units.Revisions(revisions...)

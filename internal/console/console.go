@@ -16,6 +16,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/sliprig/sliprig/configs"
@@ -58,6 +59,7 @@ type Server struct {
 	lab     testrun.Lab
 	options Options
 	guard   guard
+	desk    desk
 	rig     *testrun.RigServer // nil with no rig
 	virtual *demo.VirtualRig   // nil but in a demo
 }
@@ -65,7 +67,7 @@ type Server struct {
 // New makes a console for a listener's address, and connects its rig.
 func New(lab testrun.Lab, o Options, address net.Addr) (*Server, error) {
 	setTypes()
-	server := &Server{lab: lab, options: o}
+	server := &Server{lab: lab, options: o, desk: newDesk()}
 	var err error
 	server.guard, err = newGuard(o, address)
 	if err != nil {
@@ -97,6 +99,14 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		defer failsafe.Guard()
 		_ = server.Close()
 	})()
+	var catchingUp sync.WaitGroup
+	defer catchingUp.Wait()
+	if !s.lab.Archive.ReadOnly() {
+		catchingUp.Go(func() {
+			defer failsafe.Guard()
+			_ = s.lab.CatchUp() // the next change tries again, and reports any failure
+		})
+	}
 	err := server.Serve(listener)
 	if s.rig != nil {
 		s.rig.Close()
@@ -119,11 +129,19 @@ type call struct {
 type route func(call) (any, error)
 
 func (s *Server) routes() map[string]route {
+	all := s.frameRoutes()
+	for pattern, r := range s.deskRoutes() {
+		all[pattern] = s.desk.inTurn(r)
+	}
+	return all
+}
+
+// frameRoutes serve the operator at the frame. They never wait for the desk.
+func (s *Server) frameRoutes() map[string]route {
 	return map[string]route{
 		"GET /api/setup":     s.setup,
 		"GET /api/live":      s.live,
 		"GET /api/procedure": s.procedure,
-		"POST /api/predict":  s.predict,
 
 		"POST /api/test/check":  s.onRig(s.check),
 		"POST /api/test/start":  s.onRig(s.start),
@@ -138,6 +156,12 @@ func (s *Server) routes() map[string]route {
 		"POST /api/rig/measure":   s.onRig(s.measure),
 		"POST /api/rig/calibrate": s.onRig(s.calibrate),
 		"POST /api/rig/unplug":    s.onRig(s.unplug),
+	}
+}
+
+func (s *Server) deskRoutes() map[string]route {
+	return map[string]route{
+		"POST /api/predict": s.predict,
 
 		"GET /api/runs":                     runs,
 		"GET /api/runs/{run}":               onRun(show),

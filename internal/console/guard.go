@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"crypto/subtle"
 	"errors"
+	"fmt"
 	"net"
 	"net/http"
 	"net/url"
@@ -92,9 +94,29 @@ func (g guard) cookie(token string) string {
 	return cookieName + "-" + g.port
 }
 
+// A browser keeps only six connections to a host, for all its tabs together, and other requests
+// wait for one. But requests that carry no cookie get six of their own. So the page sends what must
+// never wait on that lane, with a key in place of its cookie. The key serves for these paths only.
+var lanePaths = []string{"/api/live", "/api/test/stop", "/api/test/hold", "/api/test/press"}
+
+// laneKey gives the key that stands for a request's token. It is empty where no token is needed.
+func (g guard) laneKey(r *http.Request) string {
+	if g.token == "" {
+		return ""
+	}
+	return laneKeyOf(g.tokenOf(r))
+}
+
+func laneKeyOf(token string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte("lane "+token))) }
+
 // tokenOf gives the token that a request names, or else the best among its cookies.
 func (g guard) tokenOf(r *http.Request) string {
 	token := cmp.Or(strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer "), r.URL.Query().Get("token"))
+	for _, own := range []string{g.token, g.viewToken} {
+		if slices.Contains(lanePaths, r.URL.Path) && same(token, laneKeyOf(own)) {
+			return own
+		}
+	}
 	if token != "" {
 		return token
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/internal/labfile"
+	"github.com/sliprig/sliprig/internal/safefile"
 	"github.com/sliprig/sliprig/internal/transfer"
 	"github.com/sliprig/sliprig/internal/view"
 )
@@ -26,11 +27,16 @@ func (s *Server) withUpload(next func(call, transfer.File) (any, error)) route {
 		if c.ContentLength > maxUpload {
 			return nil, fmt.Errorf("the file is over %d MB; use \"sliprig import\": %w", maxUpload>>20, &http.MaxBytesError{Limit: maxUpload})
 		}
-		upload, err := os.CreateTemp("", "sliprig-upload-*")
+		safefile.Sweep(os.TempDir())
+		temp, err := safefile.NewTemp(os.TempDir())
 		if err != nil {
 			return nil, err
 		}
-		defer os.Remove(upload.Name())
+		defer temp.Remove()
+		upload, err := os.OpenFile(temp.Path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+		if err != nil {
+			return nil, err
+		}
 		_, err = io.Copy(upload, http.MaxBytesReader(c.w, c.Body, maxUpload))
 		if err := errors.Join(err, upload.Close()); err != nil {
 			return nil, err
@@ -85,12 +91,15 @@ func (s *Server) preview(c call, f transfer.File) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.withTables(p, func() []view.Table {
-		if p.Run == nil {
-			return nil
-		}
-		forPage(p.Run)
+	if !c.URL.Query().Has("tables") {
+		return p, nil
+	}
+	shown := shownPreview{tabled: tabled{p, []view.Table{}}, Headline: []view.Line{}}
+	if p.Run != nil {
+		p.Run.DropCommands()
 		headline, _ := p.Run.ResultTables()
-		return []view.Table{headline}
-	}), nil
+		shown.Tables = view.Filled(headline)
+		shown.Headline = p.Run.Headline()
+	}
+	return shown, nil
 }

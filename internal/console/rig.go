@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sliprig/sliprig/configs"
+	"github.com/sliprig/sliprig/daq/units"
 	"github.com/sliprig/sliprig/internal/bench"
 	"github.com/sliprig/sliprig/internal/demo"
 	"github.com/sliprig/sliprig/internal/testrun"
@@ -59,6 +60,7 @@ func (s *Server) setup(c call) (any, error) {
 		_, err := c.Archive.DB().Latest(row.ID)
 		answer.Matrix = append(answer.Matrix, matrixRow{row.ID, err == nil, row.Fields()})
 	}
+	answer.LaneKey = s.guard.laneKey(c.Request)
 	answer.ReadOnly, answer.FailureModes = c.Archive.ReadOnly(), archive.FailureModes
 	if s.rig == nil {
 		return answer, nil
@@ -78,7 +80,7 @@ func (s *Server) live(c call) (any, error) {
 	}
 	answer.Rig = new(c.Units.Live(s.rig.Bench()))
 	if latest := s.rig.Latest(); latest.Run != nil {
-		answer.LiveTest = &LiveTest{latest.Run.Progress(c.Units, true), latest.Concluded, latest.Failure, c.Units.Expected(latest.Predictions)}
+		answer.LiveTest = &LiveTest{latest.Run.Progress(c.Units, true), latest.Concluded, latest.Failure, latest.Problems, c.Units.Expected(latest.Predictions)}
 	}
 	return answer, nil
 }
@@ -133,7 +135,11 @@ func (s *Server) check(c call) (any, error) {
 	}
 	findings, briefing, err := s.rig.Check(c.Units, plan)
 	records := plan.Procedure == nil && plan.Jog == nil
-	return checkAnswer{findings.Passed() || records, findings, briefing}, err
+	answer := checkAnswer{Passed: findings.Passed() || records, Findings: findings, Procedure: briefing}
+	if plan.Jog != nil {
+		answer.JogRate = c.Units.Format(float64(plan.Jog.RateOn(&s.rig.Bench().Rig.Rig)), units.Speed)
+	}
+	return answer, err
 }
 
 func (s *Server) start(c call) (any, error) {

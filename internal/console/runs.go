@@ -2,6 +2,7 @@ package console
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -18,7 +19,6 @@ import (
 
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/daq/units"
-	"github.com/sliprig/sliprig/internal/labfile"
 	"github.com/sliprig/sliprig/internal/transfer"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
@@ -61,7 +61,7 @@ func runs(c call) (any, error) {
 	if len(c.FormValue("q")) > longestSearch {
 		return nil, configs.Errorf("a search may have %d characters; shorten it", longestSearch)
 	}
-	all, err := c.Units.Summaries(c.Archive)
+	all, err := c.Units.Summaries(c.Archive, c.URL.Query().Has("all"))
 	for _, term := range searchTerms(c.FormValue("q")) {
 		all = slices.DeleteFunc(all, func(v *view.Run) bool {
 			fields := []string{fmt.Sprint(v.Run), v.Specimen, v.Series, v.Group, v.Status, v.File, v.Operator, v.FailureMode, view.When(v.Started)}
@@ -71,7 +71,17 @@ func runs(c call) (any, error) {
 	if last, _ := strconv.Atoi(c.FormValue("last")); last > 0 {
 		all = all[max(0, len(all)-last):]
 	}
-	return c.withTables(all, func() []view.Table { return []view.Table{view.RunsTable(all)} }), err
+	if err != nil || !c.URL.Query().Has("tables") {
+		return all, err
+	}
+	editions, err := c.Archive.Editions()
+	listed := listedRuns{tabled: tabled{all, view.Filled(view.RunsTable(all))}, Editions: map[int64]string{}}
+	for _, v := range all {
+		if e := editions[v.Run]; e.Run.Status != storage.Recording { // that curve is still growing
+			listed.Editions[v.Run] = e.Stamp
+		}
+	}
+	return listed, err
 }
 
 func (c call) run(v *view.Run, err error) (any, error) {
@@ -82,22 +92,23 @@ func (c call) run(v *view.Run, err error) (any, error) {
 	if !c.URL.Query().Has("tables") {
 		return v, nil
 	}
-	forPage(v)
-	shown := shownRun{tabled: tabled{v, v.Tables(true)}, Title: v.Title(), Notices: append([]string{}, v.Notices()...), Fields: []configs.Field{}}
+	v.DropCommands()
+	shown := shownRun{tabled: tabled{v, v.Tables(true)}, Title: v.Title(), Notices: append([]string{}, v.Notices()...), Fields: []configs.Field{},
+		Marks: v.NoticeList(), Headline: v.Headline(), Changes: []string{}}
+	for _, change := range v.Changes {
+		shown.Changes = append(shown.Changes, change.String())
+	}
 	e, err := c.Archive.Entry(v.Run)
 	if e.Specimen != nil && e.Run.Specimen.Document != "" {
 		shown.Fields = e.Specimen.Fields()
 	}
+	shown.Specimen = specimenDigest(e.Run)
 	return shown, err
 }
 
-// forPage takes the terminal's commands and flags out of a run's warnings.
-func forPage(v *view.Run) {
-	for i, w := range v.Warnings {
-		text, _, _ := strings.Cut(w.Message, view.DecideWith)
-		text, _, _ = strings.Cut(text, view.DecideLater)
-		v.Warnings[i].Message = labfile.ForForm(text)
-	}
+// specimenDigest lets a page sign only the specimen that it has shown.
+func specimenDigest(run storage.Run) string {
+	return fmt.Sprintf("%.8x", sha256.Sum256([]byte(run.Specimen.Document)))
 }
 
 func show(c call, run storage.Run) (any, error) { return c.run(c.Units.Show(c.Archive, run.ID)) }
@@ -214,9 +225,15 @@ func addPhoto(c call, run storage.Run) (any, error) {
 }
 
 func sign(c call, run storage.Run) (any, error) {
-	var r struct{ Fingerprint string }
+	var r struct {
+		Fingerprint string
+		Specimen    string `json:"specimen_digest"`
+	}
 	if err := c.body(&r); err != nil {
 		return nil, err
+	}
+	if r.Specimen != "" && r.Specimen != specimenDigest(run) {
+		return nil, configs.Errorf("the specimen has been changed since it was shown; look at it again")
 	}
 	return c.changed(run, c.Archive.Sign(run.ID, r.Fingerprint))
 }

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -55,12 +54,14 @@ func (t *technician) test(ctx context.Context, lab testrun.Lab, s Specimen, seed
 	if err != nil {
 		return nil, err
 	}
-	loose := func(f bench.Finding) bool { return f.Level == bench.Error && strings.HasPrefix(f.Subject, "bolt") }
 	for try := 1; ; try++ {
 		rig := newFrame(FrameFor(&s.File.Specimen), s.Truth, seed, rate, 0)
 		r, err := lab.Record(ctx, rig.Rig, rig.Wiring, testrun.Plan{Specimen: s.File, Procedure: procedure}, t)
 		if r != nil {
 			return r, nil // one that a limit stopped is a result like any other
+		}
+		loose := func(f bench.Finding) bool {
+			return f.Level == bench.Error && slices.Contains(rig.Rig.Roles.Bolts, f.Subject)
 		}
 		if try == tries || !slices.ContainsFunc(t.findings, loose) {
 			return nil, fmt.Errorf("%s: %w: %v", s.File.ID, err, t.findings)

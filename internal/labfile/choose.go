@@ -15,9 +15,26 @@ import (
 type Choice struct {
 	Load, Slip, Strain, Clamp []*Column
 	Time                      *Column
-	Warnings                  []string
+	Warnings                  []Warning
 
 	questions []Question
+}
+
+// Warning is something that choosing the columns showed.
+type Warning struct {
+	Code   string // empty if it holds whichever columns are chosen
+	Column string // of MachineTravel
+	Text   string
+}
+
+// The codes of warnings that lapse when other columns are chosen. They are stored with a run's events.
+const (
+	ColumnChoice  = "column_choice"  // it says what was taken, or how
+	MachineTravel = "machine_travel" // it holds for as long as its column is the slip
+)
+
+func (c *Choice) warn(code, format string, args ...any) {
+	c.Warnings = append(c.Warnings, Warning{Code: code, Text: fmt.Sprintf(format, args...)})
 }
 
 func (c *Choice) taken() []*Column { return slices.Concat(c.Load, c.Slip, c.Strain, c.Clamp) }
@@ -50,7 +67,7 @@ func (t *Table) Choose(name string, o Options, needLoad bool) (Choice, error) {
 		column.readMultiple()
 	}
 	if i := slices.IndexFunc(t.Columns, func(c *Column) bool { return garbled(c.Header) }); i >= 0 && o.Encoding == "" {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("the heading %q looks garbled; give the file's code page with --encoding, such as shift_jis, gbk or windows-1251", t.Columns[i].Header))
+		t.Warnings = append(t.Warnings, fmt.Sprintf("the heading %q looks garbled; give the file's encoding (--encoding), such as shift_jis, gbk or windows-1251", t.Columns[i].Header))
 	}
 	c := t.choose(o, needLoad)
 	if err := t.ask(c.questions); err != nil {
@@ -118,7 +135,7 @@ func (t *Table) findLoad(o Options, c *Choice) {
 		t.askOfWeight(c)
 	}
 	if len(o.Load) == 0 && len(c.Load) == 1 && idle(c.Load[0].Values) && !o.Creep {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("the load is taken from %q, which never changes; unless it is a dead weight, check its channel", c.Load[0].Name))
+		c.warn(ColumnChoice, "the load is taken from %q, which never changes; unless it is a dead weight, check its channel", c.Load[0].Name)
 	}
 }
 
@@ -151,9 +168,9 @@ func (t *Table) find(r role, picked []string, unit string, c *Choice) (found []*
 	for _, name := range picked {
 		switch column, err := t.column(name); {
 		case err != nil:
-			c.ask(r.name, numbers(t.guess(r, &Choice{Load: c.Load, Slip: c.Slip})), "--%s %v", r.name, err)
+			c.ask(r.name, numbers(t.guess(r, &Choice{Load: c.Load, Slip: c.Slip})), "%s %v", flag(r.name), err)
 		case slices.Contains(append(c.taken(), found...), column):
-			c.ask("", nil, "--%s names %q, which is already taken", r.name, column.Name)
+			c.ask("", nil, "%s names %q, which is already taken", flag(r.name), column.Name)
 		default:
 			found = append(found, column)
 		}
@@ -171,38 +188,39 @@ func (t *Table) find(r role, picked []string, unit string, c *Choice) (found []*
 
 var tons = regexp.MustCompile(`(?i)^(t|tons?|tonf|トン)$`)
 
-func settleUnit(column *Column, r role, flag string, c *Choice) error {
+func settleUnit(column *Column, r role, stated string, c *Choice) error {
+	unitFlag := flag(r.name + "-unit")
 	own, known := units.Lookup(column.Unit)
-	if flag != "" {
-		given, ok := units.Lookup(flag)
-		if flag == "1" && r.kind == units.Ratio {
+	if stated != "" {
+		given, ok := units.Lookup(stated)
+		if stated == "1" && r.kind == units.Ratio {
 			given, ok = units.Lookup("mm/mm")
 		}
 		if !ok || given.Kind != r.kind {
-			return fmt.Errorf("--%s-unit is %q; give %s", r.name, flag, r.kind.Describe())
+			return compose("%s is %q; give %s", unitFlag, stated, r.kind.Describe())
 		}
 		if known && (own != given || column.factor != 0) {
-			c.Warnings = append(c.Warnings, fmt.Sprintf("%q is marked %s, but is read as %s because that was given as the %s unit", column.Name, cmp.Or(column.multiple, column.Unit), given.Symbol, r.name))
+			c.warn(ColumnChoice, "%q is marked %s, but is read as %s because that was given as the %s unit", column.Name, cmp.Or(column.multiple, column.Unit), given.Symbol, r.name)
 		}
 		own, known, column.factor = given, true, 0
 	}
 	_, multiplied := parseMultiple(column.Unit)
 	switch {
-	case flag == "" && column.namesMultiplier():
-		return fmt.Errorf("%q names a multiplier; give the unit of its numbers as they stand with --%s-unit", column.Name, r.name)
+	case stated == "" && column.namesMultiplier():
+		return compose("%q names a multiplier; give the unit of its numbers as they stand with %s", column.Name, unitFlag)
 	case !known && multiplied:
-		return fmt.Errorf("the unit %q of %q can be read in two ways; give the unit of its numbers as they stand with --%s-unit", column.Unit, column.Name, r.name)
+		return compose("the unit %q of %q can be read in two ways; give the unit of its numbers as they stand with %s", column.Unit, column.Name, unitFlag)
 	case !known && r.kind == units.Force && tons.MatchString(column.Unit):
-		return fmt.Errorf("%q is in %s, which may be metric, short or long; give --load-unit tf, stonf or ltonf", column.Name, column.Unit)
+		return compose("%q is in %s, which may be metric, short or long; give %s tf, stonf or ltonf", column.Name, column.Unit, unitFlag)
 	case !known && column.Unit != "":
-		return fmt.Errorf("the unit %q of %q is not known; give --%s-unit, %s", column.Unit, column.Name, r.name, r.kind.Describe())
+		return compose("the unit %q of %q is not known; give %s, %s", column.Unit, column.Name, unitFlag, r.kind.Describe())
 	case !known:
-		return fmt.Errorf("%q has no unit; give --%s-unit, %s", column.Name, r.name, r.kind.Describe())
+		return compose("%q has no unit; give %s, %s", column.Name, unitFlag, r.kind.Describe())
 	case own.Kind != r.kind:
-		return fmt.Errorf("%q is in %s, which does not suit a %s; check --%[3]s, or give --%[3]s-unit", column.Name, column.Unit, r.name)
+		return compose("%q is in %s, which does not suit a %s; check %s, or give %s", column.Name, column.Unit, r.name, flag(r.name), unitFlag)
 	}
-	if flag == "" && column.multiple != "" {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("%q is marked %s, so each 1 in it is read as %g %s", column.Name, column.multiple, cmp.Or(column.factor, 1), own.Symbol))
+	if stated == "" && column.multiple != "" {
+		c.warn(ColumnChoice, "%q is marked %s, so each 1 in it is read as %g %s", column.Name, column.multiple, cmp.Or(column.factor, 1), own.Symbol)
 	}
 	column.Unit = own.Symbol
 	return nil

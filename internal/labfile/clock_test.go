@@ -112,7 +112,7 @@ func TestWhatIsAClock(t *testing.T) {
 			t.Errorf("%s %s: %v", c.headings, c.cells, err)
 			continue
 		}
-		warnings := strings.Join(append(table.Warnings, choice.Warnings...), "\n")
+		warnings := fmt.Sprint(table.Warnings, choice.Warnings)
 		if got := hoursOf(choice); got != c.hours || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
 			t.Errorf("%s %s: %s, %q", c.headings, c.cells, got, warnings)
 		}

@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"strconv"
 	"strings"
+
+	"github.com/sliprig/sliprig/internal/safefile"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/xuri/excelize/v2"
@@ -43,8 +46,7 @@ func NewWriter(out io.Writer, ending string, headings []Heading, note string) (W
 		}
 		return w, w.endRow()
 	case ".xlsx":
-		w := &xlsxWriter{out: out, headings: headings, book: excelize.NewFile()}
-		return w, errors.Join(w.book.SetDocProps(&excelize.DocProperties{Creator: "sliprig", Description: note}), w.nextSheet())
+		return newXLSXWriter(out, headings, note)
 	case ".parquet":
 		return newParquetWriter(out, headings, note), nil
 	}
@@ -117,6 +119,23 @@ type xlsxWriter struct {
 	sheet    *excelize.StreamWriter
 	sheets   int
 	rows     int
+	spill    *safefile.Temp // the folder where the library keeps a long sheet until it is written
+}
+
+const workbookCreator = "sliprig"
+
+func newXLSXWriter(out io.Writer, headings []Heading, note string) (Writer, error) {
+	safefile.Sweep(os.TempDir())
+	spill, err := safefile.NewTemp(os.TempDir())
+	if err != nil {
+		return nil, err
+	}
+	w := &xlsxWriter{out: out, headings: headings, spill: spill, book: excelize.NewFile(excelize.Options{TmpDir: spill.Path})}
+	err = errors.Join(os.Mkdir(spill.Path, 0o700), w.book.SetDocProps(&excelize.DocProperties{Creator: workbookCreator, Description: note}), w.nextSheet())
+	if err != nil {
+		spill.Remove()
+	}
+	return w, err
 }
 
 func (w *xlsxWriter) nextSheet() (err error) {
@@ -159,6 +178,7 @@ func (w *xlsxWriter) Row(cells []Cell) error {
 }
 
 func (w *xlsxWriter) Close() error {
+	defer w.spill.Remove()
 	return errors.Join(w.sheet.Flush(), w.book.Write(w.out), w.book.Close())
 }
 

@@ -55,15 +55,16 @@ func (t *Table) guess(r role, c *Choice) []*Column {
 	}
 	if len(best) > 1 && r.name != "time" {
 		likely := []*Column{likeliest(r, best, others)}
-		c.ask(r.name, numbers(likely), "%s could each be the %s; choose with --%[2]s COL%s, or --%[2]s none", quoted(best), r.name, r.several)
+		c.ask(r.name, numbers(likely), "%s could each be the %s; choose with %s%s, or %s none", quoted(best), r.name, columnOption(r.name), r.several, flag(r.name))
 		return likely
 	}
 	others = append(others, passed...)
 	if len(best) == 1 && r.name != "time" && len(others) > 0 {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("the %s is taken from %q, not %s; name another column if that is wrong", r.name, best[0].Name, quoted(others)))
+		c.warn(ColumnChoice, "the %s is taken from %q, not %s; name another column if that is wrong", r.name, best[0].Name, quoted(others))
 	}
 	if len(best) == 1 && r.name == "slip" && top == machineRank {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("%q is the machine's travel, which includes stretch of the frame and plates as well as slip", best[0].Name))
+		text := fmt.Sprintf("%q is the machine's travel, which includes stretch of the frame and plates as well as slip", best[0].Name)
+		c.Warnings = append(c.Warnings, Warning{Code: MachineTravel, Column: best[0].Name, Text: text})
 	}
 	return best[:min(1, len(best))]
 }

@@ -5,13 +5,13 @@ package labfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"math"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 )
@@ -34,45 +34,48 @@ type Error struct {
 	Problem string
 
 	Questions []Question // that Problem asks, if flags would settle it
+
+	forForm string // Problem, as a form words it; empty if that is the same
+	listing string // of the columns, to answer the questions from
 }
 
 // Question is a doubt, and a flag that settles it.
 type Question struct {
-	Text    string
+	text    message
 	Flag    string   // without its dashes
 	Answers []string // the likeliest; several are for a flag that is repeated
 }
 
 func (e *Error) Error() string {
 	if e.Line > 0 {
-		return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Problem)
+		return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Problem) + e.listing
 	}
-	return e.File + ": " + e.Problem
+	return e.File + ": " + e.Problem + e.listing
 }
 
 // Is makes every Error an fs.ErrInvalid: a user can mend it.
 func (e *Error) Is(target error) bool { return target == fs.ErrInvalid }
 
-var optionFlag = regexp.MustCompile(`--((?:load|slip|strain|clamp|time)(?:-unit)?|part|decimal|encoding)\b(?: COL| N\b)?`)
-
-// ForForm words a message for a form, whose fields stand in for the flags: "load unit" for --load-unit.
-func ForForm(message string) string {
-	return optionFlag.ReplaceAllStringFunc(message, func(flag string) string {
-		return "“" + strings.ReplaceAll(optionFlag.FindStringSubmatch(flag)[1], "-", " ") + "”"
-	})
+// ForForm gives the error for a form, whose fields stand in for the flags: "load unit" for --load-unit.
+func (e *Error) ForForm() *Error {
+	worded := *e
+	worded.Problem = cmp.Or(e.forForm, e.Problem)
+	return &worded
 }
-
-// ForForm gives the error for a form.
-func (e *Error) ForForm() *Error { return &Error{e.File, e.Line, ForForm(e.Problem), e.Questions} }
 
 // Asked gives the error's text without its listing of the columns.
 func (e *Error) Asked() string {
-	text, _, _ := strings.Cut(e.Error(), listingLead)
-	return text
+	short := *e
+	short.listing = ""
+	return short.Error()
 }
 
 func problem(line int, format string, args ...any) error {
-	return &Error{Line: line, Problem: fmt.Sprintf(format, args...)}
+	return newError(line, compose(format, args...))
+}
+
+func newError(line int, m message, questions ...Question) *Error {
+	return &Error{Line: line, Problem: m.forTerminal, forForm: m.forForm, Questions: questions}
 }
 
 // Options settle what a file does not say. Columns go by name, or by number from 1.
@@ -218,10 +221,10 @@ func pickPart(tables []*Table, part int) (*Table, error) {
 		fmt.Fprintf(&b, "\n  %d  %s: %d rows of %s", i+1, t.Label, t.rows(), strings.Join(names, ", "))
 	}
 	if part != 0 {
-		return nil, problem(0, "has no part %d; give --part one of these:%s", part, b.String())
+		return nil, problem(0, "has no part %d; give %s one of these:%s", part, flag("part"), b.String())
 	}
-	asked := fmt.Sprintf("holds %d sets of data; pick one with --part N:%s", len(tables), b.String())
-	tables[0].which = &Question{Text: asked, Flag: "part", Answers: []string{"1"}}
+	asked := compose("holds %d sets of data; pick one with %s:%s", len(tables), option{"part", "N"}, b.String())
+	tables[0].which = &Question{text: asked, Flag: "part", Answers: []string{"1"}}
 	return tables[0], nil
 }
 

@@ -3,7 +3,6 @@ package labfile
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 )
@@ -50,10 +49,10 @@ func (g *grid) decimalMark(column, file *cells, option string) (kind, error) {
 	cell := func(k kind) (int, string) { return column.firsts[k].line, column.firsts[k].String() }
 	switch {
 	case option != "" && stated == empty:
-		return 0, problem(0, "--decimal is %q; give point or comma", option)
+		return 0, problem(0, "%s is %q; give point or comma", flag("decimal"), option)
 	case stated != empty && column.seen[point+comma-stated] > 0:
 		line, text := cell(point + comma - stated)
-		return 0, problem(line, "%s does not fit --decimal %s; check that and the file", text, option)
+		return 0, problem(line, "%s does not fit %s %s; check that and the file", text, flag("decimal"), option)
 	case stated != empty:
 		return stated, nil
 	case column.seen[point] > 0 && column.seen[comma] > 0 && column.seen[maybePoint]+column.seen[maybeComma] > 0:
@@ -76,7 +75,7 @@ func (g *grid) decimalMark(column, file *cells, option string) (kind, error) {
 		}
 	}
 	line, text := cell(doubt)
-	asked := fmt.Sprintf("%s (line %d) could be %s or have three decimals; say which mark is the decimal one with --decimal point or --decimal comma",
-		text, line, strings.NewReplacer(",", "", ".", "").Replace(text))
-	return 0, &Error{Problem: asked, Questions: []Question{{Text: asked, Flag: "decimal", Answers: []string{"point"}}}}
+	asked := compose("%s (line %d) could be %s or have three decimals; say which mark is the decimal one with %s point or %[4]s comma",
+		text, line, strings.NewReplacer(",", "", ".", "").Replace(text), flag("decimal"))
+	return 0, newError(0, asked, Question{text: asked, Flag: "decimal", Answers: []string{"point"}})
 }

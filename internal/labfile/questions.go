@@ -1,7 +1,6 @@
 package labfile
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -10,9 +9,9 @@ import (
 	"github.com/sliprig/sliprig/daq/units"
 )
 
-// ask adds a question. flag is empty if none would settle it.
-func (c *Choice) ask(flag string, answers []string, format string, args ...any) {
-	c.questions = append(c.questions, Question{fmt.Sprintf(format, args...), flag, answers})
+// ask adds a question. settledBy is a flag, or empty if none would settle it.
+func (c *Choice) ask(settledBy string, answers []string, format string, args ...any) {
+	c.questions = append(c.questions, Question{compose(format, args...), settledBy, answers})
 }
 
 func numbers(columns []*Column) (all []string) {
@@ -21,8 +20,6 @@ func numbers(columns []*Column) (all []string) {
 	}
 	return all
 }
-
-const listingLead = "\nIts columns:"
 
 // ask makes one error of all the open questions, with what a reader needs to answer them.
 func (t *Table) ask(questions []Question) error {
@@ -33,25 +30,26 @@ func (t *Table) ask(questions []Question) error {
 	if t.which != nil {
 		questions = slices.Concat([]Question{*t.which}, questions)
 	}
-	var text string
+	var text message
 	switch len(questions) {
 	case 0:
 		return nil
 	case 1:
-		text = questions[0].Text
+		text = questions[0].text
 	default:
-		text = fmt.Sprintf("has %d open questions:", len(questions))
+		text = compose("has %d open questions:", len(questions))
 		for _, q := range questions {
-			text += "\n- " + q.Text
+			text = compose("%s\n- %s", text, q.text)
 		}
 	}
+	err := newError(0, text, questions...)
 	if ofColumns {
-		text += listingLead + t.listing()
+		err.listing = "\nIts columns:" + t.listing()
 		for _, w := range t.Warnings {
-			text += "\nNote: " + w
+			err.listing += "\nNote: " + w
 		}
 	}
-	return &Error{Problem: text, Questions: questions}
+	return err
 }
 
 // askOfBareColumns takes the last two, with the one that has the larger numbers as the load.
@@ -65,10 +63,10 @@ func (t *Table) askOfBareColumns(o Options, c *Choice) Options {
 		slices.Reverse(pair)
 	}
 	o.Load = numbers(pair[:min(1, len(pair))])
-	c.ask("load", o.Load, "it has no headings; name the load with --load COL")
+	c.ask("load", o.Load, "it has no headings; name the load with %s", columnOption("load"))
 	if len(o.Slip)+len(o.Strain) == 0 && len(pair) == 2 {
 		o.Slip = numbers(pair[1:])
-		c.ask("slip", o.Slip, "name the slip with --slip COL, or --slip none")
+		c.ask("slip", o.Slip, "name the slip with %s, or %s none", columnOption("slip"), flag("slip"))
 	}
 	return o
 }
@@ -84,9 +82,9 @@ func (t *Table) askForLoad(o Options, c *Choice) {
 		}
 	}
 	if !o.Coupon && slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.is(units.Stress) }) {
-		c.ask("load", numbers(likeliest), "no column is plainly a load; name one with --load COL, or for a stress give a specimen with \"test: coupon\" and coupon.area")
+		c.ask("load", numbers(likeliest), "no column is plainly a load; name one with %s, or for a stress give a specimen with \"test: coupon\" and coupon.area", columnOption("load"))
 	} else {
-		c.ask("load", numbers(likeliest), "no column is plainly a load; name one with --load COL")
+		c.ask("load", numbers(likeliest), "no column is plainly a load; name one with %s", columnOption("load"))
 	}
 	c.Load = t.find(loadRole, append(numbers(likeliest), "none")[:1], o.LoadUnit, c)
 }
@@ -95,7 +93,7 @@ func (t *Table) askForLoad(o Options, c *Choice) {
 func (t *Table) askOfWeight(c *Choice) {
 	for _, column := range t.Columns {
 		if column.is(units.Force) && weightWords.in(column.leaf()) {
-			c.ask("load", numbers([]*Column{column}), "%q may be the load; if it is, give --load COL, or else --load none", column.Name)
+			c.ask("load", numbers([]*Column{column}), "%q may be the load; if it is, give %s, or else %s none", column.Name, columnOption("load"), flag("load"))
 			return
 		}
 	}

@@ -75,7 +75,7 @@ func codePage(head []byte, name string) (encoding.Encoding, error) {
 	if name != "" {
 		page, err := htmlindex.Get(name)
 		if err != nil {
-			return nil, problem(0, "--encoding %q is not known; use a name such as windows-1250", name)
+			return nil, problem(0, "%s %q is not known; use a name such as windows-1250", flag("encoding"), name)
 		}
 		return page, nil
 	}

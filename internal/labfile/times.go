@@ -2,7 +2,6 @@ package labfile
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -22,15 +21,15 @@ func (t *Table) findTime(o Options, c *Choice) {
 	found := t.find(timeRole, picked, o.TimeUnit, &own)
 	c.Warnings = own.Warnings
 	if o.Time == "" && len(found) > 0 && found[0].unreadDates != "" {
-		own.ask("time", nil, "the dates in %q cannot be read; write them as 2026-03-02, or if no pause lasts half a day, give --time %d",
-			found[0].unreadDates, found[0].Number)
+		own.ask("time", nil, "the dates in %q cannot be read; write them as 2026-03-02, or if no pause lasts half a day, give %s %d",
+			found[0].unreadDates, flag("time"), found[0].Number)
 	}
 	switch {
 	case own.questions == nil && len(found) > 0:
 		c.Time = found[0]
 	case own.questions == nil:
 	case o.Time == "" && o.TimeUnit == "" && !o.Creep && len(t.clocks(c)) < 2: // only the slip rate needs it
-		c.Warnings = append(c.Warnings, "no time is used, since "+own.questions[0].Text)
+		c.warn(ColumnChoice, "no time is used, since %s", own.questions[0].text)
 	default:
 		c.questions = append(c.questions, own.questions...)
 	}
@@ -125,8 +124,8 @@ func (t *Table) applyClocks(c *Choice, o Options) {
 	} else if len(serving) < 2 || sameInstants(serving, c.Time.Unit) { // the rows belong together
 		clocks = []clockColumn{{c.Time, t.Columns}}
 	} else {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("each column is timed by the time column beside it, such as %q by %q and %q by %q",
-			serving[0].serves[0].Name, serving[0].Name, serving[1].serves[0].Name, serving[1].Name))
+		c.warn("", "each column is timed by the time column beside it, such as %q by %q and %q by %q",
+			serving[0].serves[0].Name, serving[0].Name, serving[1].serves[0].Name, serving[1].Name)
 	}
 	for _, k := range clocks {
 		if !k.is(units.Time) {
@@ -185,17 +184,17 @@ func (k clockColumn) apply(c *Choice, replace bool) (applied bool) {
 	const mostMissing = 5 // rows, for each that may lack its time
 	filled := rows - count(times)
 	if filled > max(1, rows/mostMissing) || !fillTimes(times) {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("no time is used, since many rows have none in %q", k.Name))
+		c.warn(ColumnChoice, "no time is used, since many rows have none in %q", k.Name)
 		return false
 	}
 	if filled > 0 {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("rows with no time in %q take it from their neighbours: %d", k.Name, filled))
+		c.warn("", "rows with no time in %q take it from their neighbours: %d", k.Name, filled)
 	}
 	for _, column := range columns {
 		column.Values = column.Values[:rows]
 	}
 	if rows > 2 && times[0] > times[rows-1] && slices.IsSortedFunc(times, func(a, b float64) int { return cmp.Compare(b, a) }) {
-		c.Warnings = append(c.Warnings, fmt.Sprintf("%q runs backwards, so the rows are read from the last to the first", k.Name))
+		c.warn("", "%q runs backwards, so the rows are read from the last to the first", k.Name)
 		times = slices.Clone(times)
 		slices.Reverse(times)
 		for _, column := range columns {

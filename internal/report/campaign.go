@@ -20,6 +20,9 @@ func Campaign(u view.Units, c *campaign.Campaign, v *view.Campaign, software str
 	if v.Simulated {
 		d.Notices = []string{view.Simulated}
 	}
+	if v.Outdated() {
+		d.Notices = append(d.Notices, view.OutdatedCampaign)
+	}
 	series := splitByGroup(c.Series(campaign.Reference{}))
 	d.warnings(v.Warnings)
 	d.section("Slip coefficients and weld strengths", func() { d.tables(v.StatsTable(true), v.ZTable(), v.LotTable()) })
@@ -76,7 +79,7 @@ func splitByGroup(series []campaign.Set) (parted []campaign.Set) {
 }
 
 func matrix(u view.Units, series []campaign.Set) view.Table {
-	t := view.Table{Head: []string{"Series", "Group", "Kind", "Bolts", "Class", "Welds (leg × length)", "n"}}
+	t := view.Table{Align: "llllllr", Head: []string{"Series", "Group", "Kind", "Bolts", "Class", "Welds (leg × length)", "n"}}
 	length := func(v float64) string { return units.Short(u.Length(v).Value) }
 	for _, set := range series {
 		s, bolts := set.Entries[0].Specimen, ""

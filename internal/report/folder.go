@@ -1,21 +1,21 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"os"
 	"path/filepath"
-	"regexp"
-	"runtime"
 	"slices"
-	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/sliprig/sliprig/daq/units"
 	"github.com/sliprig/sliprig/internal/failsafe"
+	"github.com/sliprig/sliprig/internal/safefile"
 	"github.com/sliprig/sliprig/internal/transfer"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage/archive"
@@ -23,161 +23,148 @@ import (
 
 // Folder is the reports beside a database, which are written with nobody asking and
 // kept up with the results. A failure there becomes a warning, since the run itself is
-// safe. It is safe for concurrent use.
+// safe. It is safe for concurrent use, once its fields are set.
+//
+// A report that is written again keeps its units. A new one takes those of the others in the folder.
 type Folder struct {
-	archive *archive.Archive
-	units   view.Units
+	// Chosen, if not empty, is the units that the user has asked for. New reports then take those.
+	Chosen units.System
 
-	mu            sync.Mutex
-	paths         map[int64][]string // as last written
-	failures      map[int64]error    // under run 0, the campaign's
-	problems      []string           // of documents that were written all the same
-	campaignFresh bool               // it was written after the latest change
+	archive *archive.Archive // with no OnChange, since reading a report's results may bring them up to date
+	units   view.Units       // of the first report in a folder
+
+	writing sync.Mutex // one round of writing at a time
+
+	mu       sync.Mutex
+	paths    map[int64][]string // as last written
+	failures map[int64]error    // by run, or theCampaign
+	problems []string           // of documents that were written all the same
 }
 
 // NewFolder takes over the archive's OnChange.
 func NewFolder(a *archive.Archive, u view.Units) *Folder {
-	f := &Folder{archive: a, units: u, paths: map[int64][]string{}, failures: map[int64]error{}}
-	a.OnChange = f.refresh
+	f := &Folder{archive: a.As(a.Operator), units: u, paths: map[int64][]string{}, failures: map[int64]error{}}
+	f.archive.OnChange = nil
+	a.OnChange = func([]int64) { f.Refresh() }
 	return f
 }
 
 // Dir is the folder's path.
-func (f *Folder) Dir() string { return filepath.Join(filepath.Dir(f.archive.DB().Path()), "reports") }
+func (f *Folder) Dir() string { return findFolder(f.archive.DB()).dir }
 
-var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
+// Refresh writes again each report in the folder that is outdated.
+func (f *Folder) Refresh() { f.Publish() }
 
-// SafeName makes a user's text a part of a file's name. Nothing in it can make a path.
-func SafeName(text string) string {
-	return fmt.Sprintf("%.60s", strings.Trim(unsafeInName.ReplaceAllString(text, "_"), "_"))
-}
-
-// FileName names a run's files.
-func FileName(run int64, specimen string) string {
-	return strings.TrimSuffix(fmt.Sprintf("run-%04d-%s", run, SafeName(specimen)), "-")
-}
-
-var endings = []string{".html", ".pdf"}
-
-const campaignName = "campaign"
-
-// Publish writes some runs' reports, and the campaign's.
+// Publish is Refresh, and also writes some runs' reports and the campaign's.
 func (f *Folder) Publish(runs ...int64) {
-	f.writeRuns(runs)
-	f.mu.Lock()
-	fresh := f.campaignFresh
-	f.campaignFresh = false
-	f.mu.Unlock()
-	if !fresh && len(runs) > 0 {
-		f.writeCampaign()
+	const mostRounds = 5
+	f.writing.Lock()
+	defer f.writing.Unlock()
+	var wanted []int64
+	if len(runs) > 0 {
+		wanted = append(slices.Clone(runs), theCampaign)
 	}
-}
-
-// refresh writes again the reports on disk that a change has outdated.
-func (f *Folder) refresh(changed []int64) {
-	entries, _ := os.ReadDir(f.Dir()) // with no folder there is nothing to refresh
-	published, campaign := map[int64]bool{}, false
-	for _, e := range entries {
-		var run int64
-		if _, err := fmt.Sscanf(e.Name(), "run-%d", &run); err == nil {
-			published[run] = true
+	failed := map[int64]bool{}
+	// Another process may change a result while its report is being written. So look again after each round.
+	for range mostRounds {
+		p, err := makePlan(f.archive, wanted)
+		if err != nil {
+			f.note(theCampaign, nil, err)
+			return
 		}
-		campaign = campaign || strings.TrimSuffix(e.Name(), filepath.Ext(e.Name())) == campaignName
+		maps.DeleteFunc(p.due, func(run int64, _ []reportFile) bool { return failed[run] })
+		if len(p.due) == 0 {
+			break
+		}
+		maps.Copy(failed, f.carryOut(p))
+		wanted = nil
 	}
-	f.writeRuns(slices.DeleteFunc(slices.Clone(changed), func(run int64) bool { return !published[run] }))
-	if campaign {
-		f.writeCampaign()
-	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.campaignFresh = campaign
 }
 
-func (f *Folder) writeRuns(runs []int64) {
+// carryOut writes a plan's reports, and gives those that failed.
+func (f *Folder) carryOut(p plan) (failed map[int64]bool) {
+	safefile.Sweep(p.dir)
+	usual := cmp.Or(f.Chosen, p.usualUnits(), f.units.System)
+	failed = map[int64]bool{}
+	var mu sync.Mutex
 	var workers errgroup.Group
-	workers.SetLimit(runtime.GOMAXPROCS(0))
-	for _, run := range runs {
+	workers.SetLimit(f.archive.DB().Workers())
+	for _, run := range slices.Sorted(maps.Keys(p.due)) {
 		workers.Go(func() error {
 			defer failsafe.Guard()
-			f.attempt(run, func() ([]string, error) { return f.writeRun(run) })
+			var paths []string
+			err := failsafe.Catch(func() (err error) {
+				paths, err = f.write(p, run, usual)
+				return err
+			})
+			f.note(run, paths, err)
+			mu.Lock()
+			defer mu.Unlock()
+			if err != nil {
+				failed[run] = true
+			}
 			return nil
 		})
 	}
-	_ = workers.Wait() // attempt keeps the errors
+	_ = workers.Wait() // none returns an error
+	return failed
 }
 
-// writeRun also retires the reports from before the specimen's id was amended, and
-// those of the runs that this one continues.
-func (f *Folder) writeRun(run int64) ([]string, error) {
-	parts, err := f.archive.DB().Parts(run)
+// write writes a run's or the campaign's report in both formats, and lists the files.
+// It then removes those that it replaces under another name.
+func (f *Folder) write(p plan, run int64, usual units.System) (paths []string, err error) {
+	var kept units.System
+	for _, old := range p.due[run] {
+		kept = cmp.Or(kept, old.units())
+	}
+	u := view.Units{System: cmp.Or(kept, usual)}
+	var d *Document
+	if run == theCampaign {
+		d, err = ofCampaign(f.archive, u, view.CampaignOptions{}, p.editions)
+	} else {
+		d, err = ofRun(f.archive, u, run, p.editions)
+	}
 	if err != nil {
 		return nil, err
 	}
-	name := FileName(run, parts[len(parts)-1].Specimen.ID)
-	for _, p := range parts {
-		ids, err := f.archive.DB().SpecimenIDs(p.ID)
-		if err != nil {
-			return nil, err
-		}
-		for _, id := range append(ids, "") {
-			if old := FileName(p.ID, id); old != name {
-				f.remove(old)
-			}
-		}
-	}
-	d, err := OfRun(f.archive, f.units, run)
-	if err != nil {
-		return nil, err
-	}
-	return f.write(name, d)
-}
-
-func (f *Folder) remove(name string) {
-	for _, ending := range endings {
-		_ = os.Remove(filepath.Join(f.Dir(), name+ending)) // it may never have been written
-	}
-}
-
-func (f *Folder) writeCampaign() {
-	f.attempt(0, func() ([]string, error) {
-		d, err := OfCampaign(f.archive, f.units, view.CampaignOptions{})
-		if err != nil {
-			return nil, err
-		}
-		return f.write(campaignName, d)
-	})
-}
-
-func (f *Folder) attempt(run int64, write func() ([]string, error)) {
-	var paths []string
-	err := failsafe.Catch(func() (err error) {
-		paths, err = write()
-		return err
-	})
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.paths[run], f.failures[run] = paths, err
-}
-
-// write writes a document in both formats, and lists the files.
-func (f *Folder) write(name string, d *Document) (paths []string, err error) {
-	if err := os.MkdirAll(f.Dir(), 0o777); err != nil {
+	if err := os.MkdirAll(p.dir, 0o777); err != nil {
 		return nil, err
 	}
 	for _, ending := range endings {
-		path := filepath.Join(f.Dir(), name+ending)
-		failure := transfer.Save(f.archive, path, func(w io.Writer) error { return d.Write(w, ending, "") })
+		path := filepath.Join(p.dir, p.nameOf(run)+ending)
+		failure := transfer.WriteWhole(path, func(w io.Writer) error { return d.Write(w, ending, "") })
 		if failure == nil {
 			paths = append(paths, path)
 			_ = os.Remove(transfer.Beside(path)) // there is one only if a viewer once held this
 		}
 		err = errors.Join(err, failure)
 	}
+	for _, old := range p.due[run] {
+		if err == nil && !slices.ContainsFunc(paths, func(path string) bool { return transfer.SameFile(path, old.path) }) {
+			if failure := os.Remove(old.path); !errors.Is(failure, os.ErrNotExist) {
+				err = failure
+			}
+		}
+	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.problems = append(f.problems, d.Problems...)
 	return paths, err
 }
+
+func (f *Folder) note(run int64, paths []string, err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.paths[run] = paths
+	f.failures[run] = err
+}
+
+// The codes of the warnings that Annotate gives.
+const (
+	reportHeld = "report_held"
+	noReport   = "no_report"
+	letterhead = "letterhead"
+)
 
 // Annotate gives runs the reports that have been written for them since it was last
 // called. Every failure becomes a warning, on its own run or else on the first.
@@ -195,17 +182,27 @@ func (f *Folder) Annotate(runs ...*view.Run) {
 		switch err := f.failures[run]; {
 		case err == nil:
 		case errors.Is(err, transfer.ErrHeld):
-			v.Warn("report_held", err.Error())
-		case run == 0:
-			v.Warn("no_report", fmt.Sprintf("the campaign report could not be written: %v", err))
+			v.Warn(reportHeld, err.Error())
+		case run == theCampaign:
+			v.Warn(noReport, fmt.Sprintf("the campaign report could not be written: %v", err))
 		default:
-			v.Warn("no_report", fmt.Sprintf("the report of run %d could not be written (%v); the run is stored, and can be reported again", run, err))
+			v.Warn(noReport, fmt.Sprintf("the report of run %d could not be written (%v); the run is stored, and can be reported again", run, err))
 		}
 	}
 	for _, problem := range slices.Compact(slices.Sorted(slices.Values(f.problems))) {
-		runs[0].Warn("letterhead", problem)
+		runs[0].Warn(letterhead, problem)
 	}
 	f.problems = nil
 	clear(f.paths)
 	clear(f.failures)
+}
+
+// Troubles picks out the messages that Annotate has added to some warnings.
+func Troubles(warnings []view.Warning) (messages []string) {
+	for _, w := range warnings {
+		if w.Code == reportHeld || w.Code == noReport || w.Code == letterhead {
+			messages = append(messages, w.Message)
+		}
+	}
+	return messages
 }

@@ -12,7 +12,6 @@ import (
 var pageSource string
 
 var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
-	"right": rightAligned,
 	// set escapes text, and then gives the symbols in it their subscripts.
 	"set": func(text string) template.HTML {
 		return template.HTML(symbol.ReplaceAllStringFunc(template.HTMLEscapeString(text), func(s string) string {
@@ -30,6 +29,7 @@ var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
 	},
 	// brief tells a row's label that is kept on one line: any as short as a date with its time.
 	"brief": func(text string) bool { return len(text) <= len("2006-01-02 15:04:05 AEDT") },
+	"stamp": func(d *Document) string { return d.stamp.String() },
 	"half":  func(f *Figure) bool { return f.share > 1 },
 }).Parse(pageSource))
 

@@ -57,6 +57,7 @@ func (d *Document) writePDF(out io.Writer) error {
 	p := &page{Fpdf: newPDF(pageWidth, pageHeight)}
 	p.AddUTF8FontFromBytes(typeface, "B", slices.Clone(dejavusansbold.TTF))
 	p.SetTitle(printable(d.Title), true)
+	p.SetKeywords(d.stamp.String(), false)
 	p.room(pageHeight)
 	p.letterhead(d.Lab)
 	p.paragraph(d.Title, "B", 17, 0)
@@ -285,7 +286,6 @@ func (p *page) table(t *view.Table) {
 		size = 7
 		widths, _ = p.widths(t, size)
 	}
-	right := rightAligned(t)
 	var row func(cells []string, style string)
 	row = func(cells []string, style string) {
 		p.font(style, size, 0)
@@ -301,7 +301,7 @@ func (p *page) table(t *view.Table) {
 			}
 			x := margin
 			for c, cell := range wrapped {
-				if n < len(cell) && right[c] {
+				if n < len(cell) && t.IsNumeric(c) {
 					p.line(x+widths[c]-cellPadding-p.GetStringWidth(cell[n]), p.y+1.5, cell[n])
 				} else if n < len(cell) {
 					p.line(x+cellPadding, p.y+1.5, cell[n])

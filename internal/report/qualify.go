@@ -19,11 +19,15 @@ import (
 
 // identityOf names some runs and their results together.
 func identityOf(entries []campaign.Entry) string {
+	return fmt.Sprintf("%d runs · methods %d · results %s", len(entries), analysis.Version, fingerprintOf(entries))
+}
+
+func fingerprintOf(entries []campaign.Entry) string {
 	hash := sha256.New()
 	for _, e := range entries {
 		fmt.Fprintln(hash, e.Run, storage.Fingerprint(e.Result))
 	}
-	return fmt.Sprintf("%d runs · methods %d · results %.6x", len(entries), analysis.Version, hash.Sum(nil))
+	return fmt.Sprintf("%.6x", hash.Sum(nil))
 }
 
 // OfQualification describes the summary of a surface, for a customer.
@@ -32,6 +36,9 @@ func OfQualification(a *archive.Archive, u view.Units, v *view.Qualification) (*
 		Subtitle: fmt.Sprintf("Summary of %d slip tests and %d creep tests · %s · sliprig %s", len(v.Runs), len(v.CreepRuns), view.When(time.Now()), a.Software)}
 	if v.Simulated {
 		d.Notices = []string{view.Simulated}
+	}
+	if v.Outdated() {
+		d.Notices = append(d.Notices, view.OutdatedCampaign)
 	}
 	all := slices.Concat(v.Runs, v.CreepRuns)
 	var signers []string

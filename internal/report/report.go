@@ -24,6 +24,8 @@ type Document struct {
 	Checked  string      // who has signed it
 	Identity string      // on every page: what ties it to its data and results
 	Problems []string    // for whoever asked for it, and not for its readers
+
+	stamp stamp // zero unless it is of a run or the campaign
 }
 
 // Block is one piece of a report. It has one of these.
@@ -134,18 +136,3 @@ func (d *Document) write(out io.Writer, ending, figure string) error {
 
 // symbol matches the symbols that are set with a subscript.
 var symbol = regexp.MustCompile(`\b(?:k_s|C_w|F_u|F_y)\b`)
-
-var numeric = regexp.MustCompile(`^(?:< )?[-−]?\d[\d.]*(?: ± [\d.]+)?(?: [^ ]+)?$`)
-
-// rightAligned reports, for each column of a table with headings, whether it
-// holds numbers. The first column names its row, and never does.
-func rightAligned(t *view.Table) []bool {
-	right := make([]bool, len(t.Rows[0]))
-	for c := 1; c < len(right) && t.Head != nil; c++ {
-		right[c] = t.Head[c] != "Specimen"
-		for _, row := range t.Rows {
-			right[c] = right[c] && (row[c] == "" || numeric.MatchString(row[c]))
-		}
-	}
-	return right
-}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -89,8 +90,11 @@ func TestTheFolderFollowsALotAndRetiresAnOldID(t *testing.T) {
 }
 
 func TestColumnsOfNumbersAreSetRight(t *testing.T) {
-	table := &view.Table{Head: []string{"Run", "Specimen", "Load", "Case"}, Rows: [][]string{{"1", "7", "153.0 ± 0.4 kip", "b"}, {"2", "8", "", "c"}}}
-	if got := fmt.Sprint(rightAligned(table)); got != "[false false true false]" {
-		t.Errorf("got %s", got)
+	d := &Document{}
+	d.tables(view.Table{Head: []string{"Specimen", "Yield", "Load", "Case"}, Align: "lrrl", Rows: [][]string{{"7", "", "153.0 kip", "b"}}})
+	var page bytes.Buffer
+	Must(0, d.Write(&page, ".html", ""))
+	if want := `>7</td><td class="number">153.0 kip</td><td>b</td>`; !strings.Contains(page.String(), want) {
+		t.Errorf("the page lacks %s", want)
 	}
 }

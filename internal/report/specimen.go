@@ -151,7 +151,7 @@ func (t Test) provenance() view.Table {
 	table := view.Table{}
 	table.AddIf("Operator", t.Run.Operator)
 	table.Add("Started", view.When(t.View.Started))
-	table.Add("Status", strings.TrimSuffix(string(t.Run.Status)+": "+t.Run.Reason, ": "))
+	table.Add("Status", view.Outcome(string(t.Run.Status), t.Run.Reason))
 	table.AddIf("Imported file", t.Run.Source.Name)
 	table.AddIf("Its SHA-256", t.Run.Source.Digest)
 	for _, doc := range t.Documents {
@@ -168,7 +168,7 @@ func (t Test) provenance() view.Table {
 }
 
 func (t Test) sensors() view.Table {
-	table := view.Table{Title: "Sensors and calibrations", Head: []string{"Channel", "Unit", "Conversion", "Serial", "Calibrated", "Due", "Zero (raw)", "Uncertainty"}}
+	table := view.Table{Title: "Sensors and calibrations", Align: "llllllrr", Head: []string{"Channel", "Unit", "Conversion", "Serial", "Calibrated", "Due", "Zero (raw)", "Uncertainty"}}
 	for _, c := range t.Layout.Channels {
 		conversion := fmt.Sprintf("raw × %.6g", c.Scale)
 		if c.Offset != 0 {

@@ -14,6 +14,14 @@ import (
 // OfRun describes a stored run's report. It takes its numbers from the stored
 // analysis, and only its curve afresh.
 func OfRun(a *archive.Archive, u view.Units, run int64) (*Document, error) {
+	editions, err := a.Editions()
+	if err != nil {
+		return nil, err
+	}
+	return ofRun(a, u, run, editions)
+}
+
+func ofRun(a *archive.Archive, u view.Units, run int64, editions editions) (*Document, error) {
 	e, err := a.Entry(run)
 	if err != nil {
 		return nil, err
@@ -37,7 +45,9 @@ func OfRun(a *archive.Archive, u view.Units, run int64) (*Document, error) {
 		return nil, err
 	}
 	t.readPhotos(a)
-	return Specimen(t).head(a), nil
+	d := Specimen(t).head(a)
+	d.stamp = editions.stampOfRun(a, u, e.Run.ID)
+	return d, nil
 }
 
 // readChannels thins each channel as it is read, so that a long record takes no more memory than a short one.
@@ -97,9 +107,19 @@ func (t *Test) readPhotos(a *archive.Archive) {
 
 // OfCampaign describes the report of the real runs, or the simulated ones.
 func OfCampaign(a *archive.Archive, u view.Units, o view.CampaignOptions) (*Document, error) {
+	editions, err := a.Editions()
+	if err != nil {
+		return nil, err
+	}
+	return ofCampaign(a, u, o, editions)
+}
+
+func ofCampaign(a *archive.Archive, u view.Units, o view.CampaignOptions, editions editions) (*Document, error) {
 	c, err := a.Campaign(o.Simulated)
 	if err != nil {
 		return nil, err
 	}
-	return Campaign(u, c.Campaign, u.Campaign(c, o), a.Software).head(a), nil
+	d := Campaign(u, c.Campaign, u.Campaign(c, o), a.Software).head(a)
+	d.stamp = editions.stampOfCampaign(a, u)
+	return d, nil
 }

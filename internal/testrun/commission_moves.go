@@ -206,7 +206,7 @@ func (c *commission) tryWatchdog(ctx context.Context) error {
 		return nil
 	}
 	jog := c.jog
-	jog.Rate = controller.NewJog(&c.rig.Rig, jog.Jog, 0).Steps[0].Jog.Rate
+	jog.Rate = jog.RateOn(&c.rig.Rig)
 	jog.By, jog.silentAfter = unit.Length(float64(jog.Rate)*cmp.Or(c.rig.Speed, 1)*(fedFor+starvedFor).Seconds()), fedFor
 	c.person.Tell(fmt.Sprintf("Last, the watchdog. After %v of a move the heartbeat ends, and the drives must stop by themselves. If they do not, they are stopped %v later.", fedFor, starvedFor))
 	t, err := c.move(ctx, jog)

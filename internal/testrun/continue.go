@@ -6,7 +6,6 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/unit"
@@ -60,6 +59,8 @@ func continuable(run storage.Run, driven bool) error {
 		return configs.Errorf("run %d is no test that was made on a rig, so it cannot be continued; \"sliprig runs\" lists the others", run.ID)
 	case run.Status == storage.Recording:
 		return configs.Errorf("run %d is still recording; stop it first", run.ID)
+	case run.Discarded != "":
+		return configs.Errorf("run %d is discarded; restore it first", run.ID)
 	case run.Excluded != "":
 		return configs.Errorf("run %d is excluded; include it again first", run.ID)
 	case driven && run.Kind == "run" && run.Status == storage.Completed:
@@ -244,19 +245,19 @@ func progress(events []storage.Event, end time.Duration) (step int, elapsed time
 			elapsed += e.Time - last
 		}
 		last = e.Time
-		var number int
 		switch e.Kind {
 		case storage.EventBreak:
 			running = false
 		case controller.EventState:
-			running = e.Message == string(controller.Running)
+			running = e.Data.State == string(controller.Running)
 		case controller.EventStep:
-			_, _ = fmt.Sscanf(e.Message, "step %d", &number) // each begins so
-			if !strings.HasSuffix(e.Message, " began") {
-				number++
+			next := e.Data.Step - 1
+			if e.Data.Ended {
+				next++
 			}
-			if number-1 != step {
-				step, elapsed = max(0, number-1), 0
+			if next != step {
+				step = max(0, next)
+				elapsed = 0
 			}
 		}
 	}

@@ -95,7 +95,7 @@ func TestEveryFaultAtARandomMomentStopsBothActuatorsInTime(t *testing.T) {
 					t.Fatalf("got %v", err)
 				}
 				events := Must(s.Archive.DB().Events(v.Run))
-				detected := events[slices.IndexFunc(view.Events(events), func(e view.Event) bool { return strings.HasPrefix(e.Message, "stopped") })].Time
+				detected := events[slices.IndexFunc(view.Units{}.Events(events), func(e view.Event) bool { return strings.HasPrefix(e.Message, "stopped") })].Time
 				if detected-moment > m.within+allowed-2*scanPeriod+time.Millisecond {
 					t.Errorf("it was noticed after %v", detected-moment)
 				}

@@ -24,6 +24,11 @@ type Jog struct {
 	silentAfter time.Duration // of motion, the drives are sent nothing but a stop; zero is never
 }
 
+// RateOn gives the rate at which the jog moves on a rig.
+func (j *Jog) RateOn(rig *daq.Rig) unit.Velocity {
+	return controller.NewJog(rig, j.Jog, 0).Steps[0].Jog.Rate
+}
+
 // ErrAtHome means that a jog home has nothing to do.
 var ErrAtHome = errors.New("the actuators are already where the last test began")
 

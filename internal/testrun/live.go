@@ -1,7 +1,6 @@
 package testrun
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -63,7 +62,7 @@ func (l *listener) Follow(scan daq.Scan, m *controller.Meter, loadRenewed bool) 
 	}
 	if r.control == nil && d.slipLoad == 0 && d.peak > 0 && slip >= float64(r.settings().SlipLimit) {
 		d.slipLoad = d.peak
-		r.logAt(scan.Time, controller.EventSlip, "the joint slipped at about "+r.format(d.peak, units.Force))
+		r.logAt(scan.Time, controller.EventSlip, "the joint slipped at about "+r.format(d.peak, units.Force), daq.EventData{Load: d.peak})
 	}
 }
 
@@ -79,7 +78,8 @@ func (r *Run) noteQualities(at time.Duration, readings []daq.Reading) {
 		d.qualities[i] = q
 		if q != daq.Good && at-d.told[i] > time.Minute {
 			d.told[i] = at
-			r.logAt(at, storage.EventQuality, fmt.Sprintf("%s reads %s", r.bench.Rig.Channels[i].Name, strings.ReplaceAll(q.String(), "_", " ")))
+			name := r.bench.Rig.Channels[i].Name
+			r.logAt(at, storage.EventQuality, name+" reads "+strings.ReplaceAll(q.String(), "_", " "), daq.EventData{Code: q.String(), Channel: name})
 		}
 	}
 }
@@ -115,7 +115,8 @@ func (r *Run) Progress(u view.Units, curve bool) view.Progress {
 	p.Run, p.Elapsed = r.id, view.Seconds((now - r.began).Seconds())
 	p.State, p.Stop, p.Step, p.Reason = status.State, status.Stop, status.Step, status.Reason
 	p.Limit, p.Fractured, p.Purpose = status.Limit, status.Fractured, r.purpose()
-	p.Events, p.Logged = view.Events(r.events), r.logged
+	p.Events, p.Logged = u.Events(r.events), r.logged
+	p.LookAtFrame = status.LookAtFrame
 	p.Peak, p.UnderLoad = u.Force(d.peak), u.UnderLoad(r.left)
 	if load := max(float64(status.SlipLoad), d.slipLoad); load > 0 {
 		p.SlipLoad = new(u.Force(load))

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/internal/bench"
+	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage/archive"
 )
@@ -18,7 +20,7 @@ import (
 // good though there is an error.
 func (r *Run) Conclude() (*view.Run, error) {
 	a, id := r.lab.Archive, r.ID()
-	revisions, analysing := a.Reprocess([]int64{id}, r.plan.Settings)
+	revisions, analysing := a.Reprocess([]int64{id}, archive.SettingsOverride{})
 	var e archive.Entry
 	if len(revisions) > 0 {
 		e = revisions[0].Entry
@@ -33,6 +35,8 @@ func (r *Run) Conclude() (*view.Run, error) {
 	parts, _ := a.DB().Parts(id) // the analysis has told of any failure to read them
 	v.AddParts(parts)
 	v.Devices, v.Stop, v.UnderLoad = view.Devices(r.devices), r.status.Stop, r.lab.Units.UnderLoad(r.left)
+	v.LookAtFrame = r.status.LookAtFrame
+	v.GuardTripped = r.status.GuardTripped
 	if r.lab.Reports != nil && len(revisions) > 0 && e.Analysis.Result != nil {
 		r.lab.Reports.Publish(id)
 		r.lab.Reports.Annotate(v)
@@ -51,12 +55,37 @@ type Operator interface {
 // Perform makes a whole test or recording on a rig: checks, loading, analysis and
 // reports. It gives the run, if there is one, even with an error.
 func (l Lab) Perform(ctx context.Context, rig *configs.Rig, wiring bench.Wiring, plan Plan, operator Operator) (*view.Run, error) {
-	r, err := l.Record(ctx, rig, wiring, plan, operator)
+	catchingUp := &catchUpOnStart{Operator: operator}
+	r, err := l.Record(ctx, rig, wiring, plan, catchingUp)
+	catchingUp.done.Wait()
 	if r == nil {
 		return nil, err
 	}
 	v, concluding := r.Conclude()
 	return v, errors.Join(err, concluding)
+}
+
+// catchUpOnStart is an operator who also has the lab catch up once the test has started.
+type catchUpOnStart struct {
+	Operator
+	done sync.WaitGroup
+}
+
+func (c *catchUpOnStart) Attend(r *Run) {
+	c.Operator.Attend(r)
+	r.catchUp(&c.done)
+}
+
+// catchUp updates the other runs while a test goes on, since its pretension tests join
+// their lot from the start, and it may take weeks. A jog or an unload changes no result.
+func (r *Run) catchUp(done *sync.WaitGroup) {
+	if r.purpose() != view.Testing {
+		return
+	}
+	done.Go(func() {
+		defer failsafe.Guard()
+		_ = r.lab.CatchUp() // Conclude tries again, and reports any failure
+	})
 }
 
 // Record is Perform up to the last sample. The run is nil if none was started.

@@ -1,6 +1,7 @@
 package testrun
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -16,7 +17,7 @@ import (
 func (r *Run) describe() storage.Run {
 	rig, a := r.bench.Rig, r.lab.Archive
 	run := storage.Run{Kind: "record", Started: time.Now(), Operator: a.Operator, Simulated: rig.Simulated,
-		Software: a.Software, Roles: rig.Roles, Specimen: archive.Stored(r.plan.Specimen)}
+		Software: a.Software, Roles: rig.Roles, Specimen: archive.Stored(r.plan.Specimen), Settings: r.settings()}
 	if p := r.plan.Procedure; p != nil {
 		run.Kind = "run"
 		if p.Jogs() {
@@ -89,11 +90,11 @@ func (r *Run) start(findings bench.Findings) error {
 	r.mu.Unlock()
 	b.Listen((*listener)(r))
 	if r.earlier != nil {
-		r.log(storage.EventBreak, fmt.Sprintf("this continues run %d, with its zeros", r.earlier.run.ID))
+		r.say(storage.EventBreak, fmt.Sprintf("this continues run %d, with its zeros", r.earlier.run.ID))
 	}
 	r.logFindings(findings)
 	if p := r.plan.Procedure; p != nil && (p.BuiltIn || p.Jogs()) { // no stored file gives them
-		r.log(storage.EventCheck, "the limits as they apply: "+strings.ReplaceAll(r.lab.Units.Limits(p.Limits).String(), "_", " "))
+		r.say(storage.EventCheck, "the limits as they apply: "+strings.ReplaceAll(r.lab.Units.Limits(p.Limits).String(), "_", " "))
 	}
 	b.Poll()
 	return nil
@@ -112,60 +113,17 @@ func (l *listener) Observe(scan daq.Scan) {
 }
 
 func (l *listener) Trouble(device string, err error) {
-	message := device + " is being read again"
-	if err != nil {
-		message = device + " is not being read: " + err.Error()
+	r := (*Run)(l)
+	if err == nil {
+		r.log(storage.EventGap, device+" is being read again", daq.EventData{Code: "ended", Device: device})
+	} else {
+		r.log(storage.EventGap, device+" is not being read: "+err.Error(), daq.EventData{Code: "began", Device: device})
 	}
-	(*Run)(l).log(storage.EventGap, message)
 }
 
 func (l *listener) Frozen(channel string, at time.Duration, frozen bool) {
 	if l.control == nil { // a controller knows more, and tells of its own
 		(*Run)(l).markFrozen(channel, at, frozen)
-	}
-}
-
-func (r *Run) markFrozen(channel string, at time.Duration, frozen bool) {
-	kind := storage.EventThawed
-	if frozen {
-		kind = storage.EventFrozen
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.logAt(max(at, r.began), kind, channel)
-}
-
-func (r *Run) log(kind, message string) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.logAt(r.bench.Clock.Now(), kind, message)
-}
-
-// logAt stores an event, and keeps the latest for display. The lock is held.
-func (r *Run) logAt(at time.Duration, kind, message string) {
-	const kept = 100
-	if r.recorder == nil {
-		return
-	}
-	e := storage.Event{Time: (at - r.began).Truncate(time.Microsecond), Kind: kind, Message: message}
-	r.recorder.Event(e)
-	if kind != controller.EventCommand {
-		r.events = append(r.events[max(0, len(r.events)+1-kept):], e)
-		r.logged++
-	}
-}
-
-func (r *Run) logFindings(findings bench.Findings) {
-	for _, f := range findings {
-		r.log(storage.EventCheck, f.Subject+": "+f.Message)
-	}
-}
-
-func (r *Run) logPolling(devices []bench.Device) {
-	for _, d := range devices {
-		late := d.Late / time.Duration(max(1, d.Reads))
-		r.log(storage.EventPolling, fmt.Sprintf("%s: %d reads at %.4g Hz, %d failed, %d missed; late by %.2f ms on average and %.1f ms at worst",
-			d.Name, d.Reads, d.Achieved, d.Failures, d.Missed, 1000*late.Seconds(), 1000*d.MostLate.Seconds()))
 	}
 }
 
@@ -176,16 +134,24 @@ func (r *Run) zeroed(channel string, raw float64) {
 	r.display.zeros = append(r.display.zeros, zero{r.bench.Rig.Index(channel), raw})
 }
 
+// storageTrouble is told when samples cannot be saved, and with nil when they can again.
 func (r *Run) storageTrouble(err error) {
+	if moved, ok := errors.AsType[*storage.MovedError](err); ok {
+		r.warn("database_moved", moved.Error())
+		return
+	}
 	if r.control != nil {
 		r.control.StorageFailed(err)
 	}
-	if err == nil {
-		r.log(controller.EventWarning, "samples are being saved again")
-		return
+	switch {
+	case err == nil:
+		r.warn("saving_again", "samples are being saved again")
+	case errors.Is(err, storage.ErrLocked): // it will pass, and a recording moves nothing meanwhile
+		r.warn("database_locked", "SAMPLES CANNOT BE SAVED: "+err.Error()+". They are kept in memory until you close that program")
+	default:
+		if r.control == nil {
+			r.finish(controller.Stopped, "storage limit: samples cannot be saved: "+err.Error())
+		}
+		r.warn("not_saving", "SAMPLES CANNOT BE SAVED; they are kept in memory, so free some disk space: "+err.Error())
 	}
-	if r.control == nil {
-		r.finish(controller.Stopped, "storage limit: samples cannot be saved: "+err.Error())
-	}
-	r.log(controller.EventWarning, "SAMPLES CANNOT BE SAVED; they are kept in memory, so free some disk space: "+err.Error())
 }

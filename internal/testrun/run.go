@@ -17,20 +17,9 @@ import (
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/internal/bench"
 	"github.com/sliprig/sliprig/internal/failsafe"
-	"github.com/sliprig/sliprig/internal/report"
-	"github.com/sliprig/sliprig/internal/view"
 	"github.com/sliprig/sliprig/storage"
 	"github.com/sliprig/sliprig/storage/archive"
 )
-
-// Lab is where tests are stored and reported.
-type Lab struct {
-	Archive *archive.Archive
-	Reports *report.Folder // nil writes none
-	Units   view.Units     // of messages
-
-	FreeSpace func() (uint64, error) // nil asks the archive's disk
-}
 
 // Plan is a test to be made.
 type Plan struct {
@@ -70,6 +59,7 @@ type Run struct {
 	ended   time.Duration
 	devices []bench.Device
 	left    controller.Residual
+	failure error // in reading or storing it; a stop is none
 	display display
 }
 
@@ -101,7 +91,7 @@ func (l Lab) New(b *bench.Bench, plan Plan) (_ *Run, err error) {
 		return nil, err
 	}
 	cfg := controller.Config{Rig: &b.Rig.Rig, Procedure: &r.plan.Procedure.Procedure, Clock: b.Clock, Bolts: r.bolts(),
-		SlipLimit: r.settings().SlipLimit, Units: l.Units.System, Log: r.log, Zeroed: r.zeroed, Frozen: r.markFrozen}
+		SlipLimit: r.settings().SlipLimit, Units: l.Units.System, LogData: r.log, Zeroed: r.zeroed, Frozen: r.markFrozen}
 	if r.earlier != nil {
 		cfg.Earlier = r.earlier.Earlier
 	}
@@ -147,7 +137,7 @@ func (r *Run) carryOut(ctx context.Context, last bool) error {
 	began := b.Mark()
 	status, left := r.perform(ctx)
 	if under := r.lab.Units.UnderLoad(left); under != nil {
-		r.log(storage.EventLoad, under.Message)
+		r.log(storage.EventLoad, under.Message, daq.EventData{Load: float64(left.Load), Doubtful: left.Doubtful})
 	}
 	if last {
 		b.Close()
@@ -156,9 +146,10 @@ func (r *Run) carryOut(ctx context.Context, last bool) error {
 	r.logPolling(devices)
 	b.Listen(nil)
 
-	stored, failure := storage.Completed, error(nil)
+	stored := storage.Completed
+	var failure error
 	if status.State == controller.Stopped {
-		stored, failure = storage.Stopped, fmt.Errorf("%w: %s", ErrStopped, status.Reason)
+		stored = storage.Stopped
 	} else if !slices.ContainsFunc(devices, func(d bench.Device) bool { return d.Reads > 0 }) {
 		failure = errors.New("no device was ever read; \"sliprig check\" says why")
 	}
@@ -166,6 +157,10 @@ func (r *Run) carryOut(ctx context.Context, last bool) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.status, r.devices, r.left, r.ended = status, devices, left, b.Clock.Now()
+	r.failure = failure
+	if stored == storage.Stopped {
+		return errors.Join(fmt.Errorf("%w: %s", ErrStopped, status.Reason), failure)
+	}
 	return failure
 }
 
@@ -181,14 +176,15 @@ func (r *Run) perform(ctx context.Context) (controller.Status, controller.Residu
 	}
 	if status.Stop == controller.StopConfirmed {
 		if err := r.drives.Disarm(); err != nil {
-			r.log(controller.EventWarning, err.Error())
+			r.warn("watchdog_armed", err.Error())
 		}
 	}
-	r.log(storage.EventTravel, fmt.Sprintf(travelEvent, 1000*float64(status.Travel)))
+	travel := float64(status.Travel)
+	r.log(storage.EventTravel, fmt.Sprintf("the actuators were told to move %f mm in all", 1000*travel), daq.EventData{Travel: travel})
 	left := r.control.Residual()
 	if r.followsDoubt && !status.Moved && r.plan.Jog == nil {
 		left.Doubtful = true
-		r.log(controller.EventWarning, "nothing was unloaded, since the cells show no load; but the last test ended with their reading in doubt")
+		r.warn("nothing_unloaded", "nothing was unloaded, since the cells show no load; but the last test ended with their reading in doubt")
 	}
 	return status, left
 }
@@ -202,7 +198,7 @@ func (l Lab) lastTestDoubted(simulated bool) bool {
 	}
 	events, _ := l.Archive.DB().Events(run.ID) // with none, there is no doubt to carry over
 	return slices.ContainsFunc(events, func(e storage.Event) bool {
-		return e.Kind == storage.EventLoad && strings.HasPrefix(e.Message, view.MayBeUnderLoad)
+		return e.Kind == storage.EventLoad && e.Data.Doubtful
 	})
 }
 
@@ -236,7 +232,7 @@ func (r *Run) record(ctx context.Context) controller.Status {
 		before := clock.Now()
 		r.wake.Wait(min(look, left()))
 		if gap := clock.Now() - before; gap > asleep {
-			r.log(storage.EventGap, fmt.Sprintf("this computer slept or stalled for about %v, and nothing was read", gap.Round(time.Second)))
+			r.say(storage.EventGap, fmt.Sprintf("this computer slept or stalled for about %v, and nothing was read", gap.Round(time.Second)))
 		}
 	}
 	r.finish(controller.Completed, "")
@@ -291,6 +287,6 @@ func (r *Run) Note(text string) error {
 	if text == "" || len(text) > longest {
 		return configs.Errorf("a note needs some text, of at most %d characters", longest)
 	}
-	r.log(storage.EventNote, text)
+	r.say(storage.EventNote, text)
 	return nil
 }

@@ -137,7 +137,7 @@ func TestTheVirtualRigsTruthComesBackThroughModbusAndSQLite(t *testing.T) {
 				for _, m := range demo.Truth(s.Units, truth) {
 					Near(t, m.Key, value(stored, m.Key), m.Value.Value, 0.005)
 				}
-				if changes := view.Changes(stored.Results, Must(s.Units.Summaries(s.Archive))[0].Results); len(changes) > 0 {
+				if changes := view.Changes(stored.Results, Must(s.Units.Summaries(s.Archive, false))[0].Results); len(changes) > 0 {
 					t.Errorf("the list of runs differs: %v", changes)
 				}
 				if got := stored.Results.Text("slip_case"); got != []string{"c", "b", "", "c"}[kind] || !stored.Simulated || len(Must(s.Archive.DB().Documents(v.Run))) != 3 {

@@ -13,6 +13,7 @@ import (
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/internal/bench"
 	"github.com/sliprig/sliprig/internal/failsafe"
+	"github.com/sliprig/sliprig/internal/report"
 	"github.com/sliprig/sliprig/internal/view"
 )
 
@@ -40,7 +41,10 @@ type Latest struct {
 	Run         *Run // nil before the first
 	Predictions []capacity.Prediction
 	Concluded   bool
-	Failure     string
+	Failure     string // all that went wrong, a stop included
+
+	// Problems are what went wrong in storing the test or writing its reports, for the operator to see.
+	Problems []string
 }
 
 // Seen is what an operator was shown of a test before starting it.
@@ -254,12 +258,16 @@ func (seen *Seen) outdated(r *Run, findings bench.Findings) bool {
 }
 
 func (s *RigServer) carryOut(ctx context.Context, r *Run) {
+	var catchingUp sync.WaitGroup
+	r.catchUp(&catchingUp)
 	running := s.Bench().Do(func() error {
 		defer r.Release()
 		return r.carryOut(ctx, false)
 	})
-	concluding := failsafe.Catch(func() error {
-		_, err := r.Conclude()
+	catchingUp.Wait()
+	var v *view.Run
+	concluding := failsafe.Catch(func() (err error) {
+		v, err = r.Conclude()
 		return err
 	})
 	s.mu.Lock()
@@ -267,6 +275,15 @@ func (s *RigServer) carryOut(ctx context.Context, r *Run) {
 	s.latest.Concluded, s.busy, s.pending = true, false, nil
 	if err := errors.Join(running, concluding); err != nil {
 		s.latest.Failure = err.Error()
+	}
+	if errors.Is(running, ErrStopped) { // the page shows the stop by itself
+		running = r.failure
+	}
+	if err := errors.Join(running, concluding); err != nil {
+		s.latest.Problems = append(s.latest.Problems, err.Error())
+	}
+	if v != nil {
+		s.latest.Problems = append(s.latest.Problems, report.Troubles(v.Warnings)...)
 	}
 }
 

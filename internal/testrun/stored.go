@@ -3,7 +3,6 @@ package testrun
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
@@ -59,18 +58,16 @@ func (l Lab) readEnds(run int64) (ends, error) {
 	return e, errors.Join(errLayout, err)
 }
 
-const travelEvent = "the actuators were told to move %f mm in all"
-
 // commandedTravel sums what runs' events say that the actuators were told. known is
 // false if one of them began to drive, and ended without saying.
 func commandedTravel(events []storage.Event) (sum float64, known bool) {
 	unaccounted := 0
 	for _, e := range events {
-		mm := 0.0
-		if e.Kind == controller.EventState && e.Message == string(controller.Starting) {
+		switch {
+		case e.Kind == controller.EventState && e.Data.State == string(controller.Starting):
 			unaccounted++
-		} else if _, err := fmt.Sscanf(e.Message, travelEvent, &mm); err == nil && e.Kind == storage.EventTravel {
-			sum += mm / 1000
+		case e.Kind == storage.EventTravel:
+			sum += e.Data.Travel
 			unaccounted = max(0, unaccounted-1)
 		}
 	}

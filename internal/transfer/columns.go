@@ -2,15 +2,13 @@ package transfer
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/sliprig/sliprig/configs"
+	"github.com/sliprig/sliprig/controller"
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/daq/units"
 	"github.com/sliprig/sliprig/internal/labfile"
@@ -22,33 +20,26 @@ func rolesOf(c labfile.Choice) daq.Roles {
 	return daq.Roles{Load: names(c.Load), Slip: names(c.Slip), Strain: names(c.Strain), Clamp: names(c.Clamp)}
 }
 
-// fileColumns is what an import keeps of its file's layout, so that an amendment can name columns as the import did.
-type fileColumns struct {
-	Numbers map[string]int `json:"numbers"`
-	Time    string         `json:"time,omitempty"`
-}
-
 func columnsEvent(t *labfile.Table, c labfile.Choice) storage.Event {
-	kept := fileColumns{Numbers: map[string]int{}}
+	kept := &daq.FileColumns{Numbers: map[string]int{}}
 	for _, column := range t.Columns {
 		kept.Numbers[column.Name] = column.Number
 	}
 	if c.Time != nil {
 		kept.Time = c.Time.Name
 	}
-	text, _ := json.Marshal(kept) // names and numbers cannot fail
-	return storage.Event{Kind: storage.EventColumns, Message: string(text)}
+	return storage.Event{Kind: storage.EventColumns, Message: "the file's columns were numbered", Data: daq.EventData{Columns: kept}}
 }
 
 // storedColumns is empty for an import that kept none.
-func storedColumns(a *archive.Archive, run int64) (kept fileColumns) {
+func storedColumns(a *archive.Archive, run int64) daq.FileColumns {
 	events, _ := a.DB().Events(run) // without them, columns count in their stored order
 	for _, e := range events {
-		if e.Kind == storage.EventColumns {
-			_ = json.Unmarshal([]byte(e.Message), &kept)
+		if e.Data.Columns != nil {
+			return *e.Data.Columns
 		}
 	}
-	return kept
+	return daq.FileColumns{}
 }
 
 // choosesOtherwise reports whether a file was read with other columns or units than its run has.
@@ -67,9 +58,6 @@ func (o *opened) choosesOtherwise(a *archive.Archive, run storage.Run) bool {
 	})
 	return otherUnit || !slices.Equal(asked.Load, run.Roles.Load) || !slices.Equal(asked.Slip, run.Roles.Slip) || !slices.Equal(asked.Strain, run.Roles.Strain)
 }
-
-// ofChoosing matches the warnings that come of a choice of columns, and so lapse with it.
-var ofChoosing = regexp.MustCompile(`^the \w+ is taken from |is the machine's travel|, but is read as |, so each 1 in it is read as |^no time is used`)
 
 // Rechoose gives an imported run's columns with some of them, or their units, changed.
 func Rechoose(a *archive.Archive, id int64, o labfile.Options) (*archive.Columns, error) {
@@ -112,12 +100,25 @@ func Rechoose(a *archive.Archive, id int64, o labfile.Options) (*archive.Columns
 	for _, c := range slices.Concat(choice.Load, choice.Slip, choice.Strain, choice.Clamp) {
 		columns.Units[c.Name] = c.Unit
 	}
-	before, err := a.DB().FileWarnings(run.ID)
-	stands := func(w string) bool { // a slip that stays the machine's travel is still that
-		return slices.Equal(columns.Roles.Slip, run.Roles.Slip) && strings.Contains(w, "machine's travel")
+	columns.Warnings, err = lastingWarnings(a, run.ID, columns.Roles)
+	for _, w := range choice.Warnings {
+		if !slices.Contains(columns.Warnings, w.Text) {
+			columns.Warnings = append(columns.Warnings, w.Text)
+		}
 	}
-	columns.Warnings = append(slices.DeleteFunc(before, func(w string) bool { return ofChoosing.MatchString(w) && !stands(w) }), choice.Warnings...)
 	return columns, err
+}
+
+// lastingWarnings gives those of an import's warnings that still hold with other roles.
+func lastingWarnings(a *archive.Archive, run int64, roles daq.Roles) (texts []string, err error) {
+	events, err := a.DB().Events(run)
+	for _, e := range events {
+		stillTravel := e.Data.Code == labfile.MachineTravel && slices.Contains(roles.Slip, e.Data.Channel)
+		if e.Kind == controller.EventWarning && (e.Data.Code == "" || stillTravel) {
+			texts = append(texts, e.Message)
+		}
+	}
+	return texts, err
 }
 
 // keepRoles names the present columns for each role that the options leave out, less any that they give to another.

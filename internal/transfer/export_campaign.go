@@ -14,9 +14,10 @@ import (
 )
 
 // ExportCampaign writes a row for each run: its results, and test against predicted.
+// A run that does not count has no results there, and says why under "excluded".
 func ExportCampaign(c *view.Campaign, out io.Writer, ending string) error {
 	var rows []campaignRow
-	for _, v := range slices.Concat(c.Runs, c.Excluded) {
+	for _, v := range slices.Concat(c.Runs, c.Excluded, c.Retested) {
 		rows = append(rows, newCampaignRow(v))
 	}
 	var keys []string
@@ -78,7 +79,7 @@ func (r campaignRow) has(key string) bool {
 func newCampaignRow(v *view.Run) campaignRow {
 	r := campaignRow{
 		numbers: map[string]view.Number{"run": {Value: float64(v.Run)}},
-		texts:   map[string]string{"specimen": v.Specimen, "series": v.Series, "group": v.Group, "status": v.Status, "excluded": v.Excluded},
+		texts:   map[string]string{"specimen": v.Specimen, "series": v.Series, "group": v.Group, "status": v.Status, "excluded": v.WhyNotCounted()},
 	}
 	if v.FailureMode != "" {
 		r.texts["failure_mode"] = v.FailureMode

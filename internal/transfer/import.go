@@ -106,11 +106,20 @@ func (o *opened) annotate(v *view.Run) {
 	o.eachRole(func(role string, c *labfile.Column) {
 		v.Columns = append(v.Columns, view.Column{Role: role, Name: c.Name, Unit: c.Unit})
 	})
-	for _, w := range slices.Concat(o.table.Warnings, o.choice.Warnings) {
-		if !slices.Contains(v.Warnings, view.Warning{Code: "file", Message: w}) { // a stored analysis has them already
-			v.Warn("file", w)
-		}
+	if v.Warned("file") { // a stored analysis has them already
+		return
 	}
+	for _, w := range o.warnings() {
+		v.Warn("file", w.Text)
+	}
+}
+
+// warnings gives what reading the file and choosing its columns showed.
+func (o *opened) warnings() (all []labfile.Warning) {
+	for _, text := range o.table.Warnings {
+		all = append(all, labfile.Warning{Text: text})
+	}
+	return append(all, o.choice.Warnings...)
 }
 
 // AnalyzeFile gives a lab file's results. It needs no database.
@@ -164,7 +173,7 @@ func Import(a *archive.Archive, u view.Units, files []File, settings archive.Set
 	var all []*opened
 	var fresh []int64
 	for i, f := range files {
-		o, err := f.store(a)
+		o, err := f.store(a, settings.Over(analysis.DefaultSettings()))
 		progress(i+1, f, err)
 		if err != nil {
 			failures = append(failures, err)
@@ -175,7 +184,7 @@ func Import(a *archive.Archive, u view.Units, files []File, settings archive.Set
 			fresh = append(fresh, o.run)
 		}
 	}
-	_, err := a.Reprocess(fresh, settings) // only now, when the lots have all their tests
+	_, err := a.Reprocess(fresh, archive.SettingsOverride{}) // only now, when the lots have all their tests
 	failures = append(failures, err)
 	views := []*view.Run{}
 	for _, o := range all {
@@ -185,7 +194,9 @@ func Import(a *archive.Archive, u view.Units, files []File, settings archive.Set
 		}
 		v := u.Run(e.Run, e.Analysis)
 		v.Duplicate = o.duplicate
-		if o.duplicate {
+		if o.duplicate && e.Run.Discarded != "" {
+			v.Warn("discarded", fmt.Sprintf("%s is already stored as run %d, which was discarded; restore that run to use it", o.Name, o.run))
+		} else if o.duplicate {
 			v.Warn("duplicate", fmt.Sprintf("%s is already stored as run %d, which is left as it is; amend that to change its specimen", o.Name, o.run))
 			if o.choosesOtherwise(a, e.Run) {
 				v.Warn("other_columns", fmt.Sprintf("run %d has other columns or units than these; to change them, amend it", o.run))
@@ -199,13 +210,13 @@ func Import(a *archive.Archive, u view.Units, files []File, settings archive.Set
 }
 
 // store reads a file into the archive, and keeps none of its samples in memory.
-func (f File) store(a *archive.Archive) (o *opened, err error) {
+func (f File) store(a *archive.Archive, settings analysis.Settings) (o *opened, err error) {
 	err = failsafe.Catch(func() (err error) {
 		o, err = f.open(false)
 		if err != nil {
 			return err
 		}
-		return o.store(a)
+		return o.store(a, settings)
 	})
 	if err != nil {
 		return nil, err
@@ -223,26 +234,23 @@ func names(columns []*labfile.Column) (all []string) {
 	return all
 }
 
-func (o *opened) store(a *archive.Archive) error {
+func (o *opened) store(a *archive.Archive, settings analysis.Settings) error {
 	digest, err := digestOf(o.Path)
 	if err != nil {
 		return err
 	}
-	source := storage.Source{Name: filepath.Base(o.Name), Digest: digest, Part: o.part}
-	run, err := a.DB().FromSource(source)
-	if !errors.Is(err, storage.ErrNotFound) {
-		o.run, o.duplicate = run.ID, true
-		return err
+	run := storage.Run{Kind: "import", Started: time.Now(), Operator: a.Operator, Simulated: o.table.Simulated, Software: a.Software,
+		Roles: rolesOf(o.choice), Specimen: archive.Stored(o.Specimen), Settings: settings,
+		Source: storage.Source{Name: filepath.Base(o.Name), Digest: digest, Part: o.part}}
+	if o.Name == o.Path { // an upload's path is only a temporary one
+		run.SourcePath, _ = filepath.Abs(o.Path) // without it, the file is still known by its digest
 	}
-	run = storage.Run{Kind: "import", Started: time.Now(), Operator: a.Operator, Simulated: o.table.Simulated, Software: a.Software,
-		Roles:  rolesOf(o.choice),
-		Source: source, Specimen: archive.Stored(o.Specimen)}
 	events := []storage.Event{columnsEvent(o.table, o.choice)}
-	for _, w := range slices.Concat(o.table.Warnings, o.choice.Warnings) {
-		events = append(events, storage.Event{Kind: controller.EventWarning, Message: w})
+	for _, w := range o.warnings() {
+		events = append(events, storage.Event{Kind: controller.EventWarning, Message: w.Text, Data: daq.EventData{Code: w.Code, Channel: w.Column}})
 	}
 	layout, streams := streamsOf(o.table)
-	o.run, err = a.DB().Import(run, layout, streams, events)
+	o.run, o.duplicate, err = a.DB().ImportOnce(run, layout, streams, events)
 	if err != nil {
 		return fmt.Errorf("%s could not be stored: %w", o.Name, err)
 	}

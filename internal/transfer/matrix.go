@@ -26,6 +26,7 @@ func ReadMatrix(path string) ([]Planned, error) {
 	var all []Planned
 	var failures []error
 	lines := map[string]int{}
+	seen := map[configs.Error]bool{} // a mistake in a heading would repeat in every row
 	for _, row := range m.Rows {
 		var planned Planned
 		var fields []configs.Field
@@ -52,10 +53,12 @@ func ReadMatrix(path string) ([]Planned, error) {
 			continue
 		}
 		for _, mistake := range configs.Mistakes(err) {
-			if strings.HasPrefix(mistake.Problem, "unknown key") {
+			if !isSpecimenKey(mistake.Key) {
 				mistake.Problem += "; to have a column ignored, start its heading with #"
 			}
-			repeated := slices.ContainsFunc(failures, func(e error) bool { return strings.HasSuffix(e.Error(), mistake.Key+": "+mistake.Problem) })
+			anywhere := configs.Error{Key: mistake.Key, Problem: mistake.Problem}
+			repeated := seen[anywhere]
+			seen[anywhere] = true
 			mistake.Line = row.Line
 			if !repeated && len(failures) < 20 {
 				failures = append(failures, mistake)
@@ -63,6 +66,12 @@ func ReadMatrix(path string) ([]Planned, error) {
 		}
 	}
 	return all, errors.Join(failures...)
+}
+
+// isSpecimenKey reports whether a key can be taken out of a specimen, which tries no value for it.
+func isSpecimenKey(key string) bool {
+	_, err := configs.EditSpecimen(configs.Document{}, []configs.Field{{Key: key}, {Key: "id", Value: "any"}})
+	return err == nil || key == ""
 }
 
 // MatchMatrix gives each file its specimen: the row that names the file, or whose

@@ -16,6 +16,7 @@ type Preview struct {
 	Parts    int             `json:"parts"`
 	Columns  []PreviewColumn `json:"columns"`
 	Question string          `json:"question,omitempty"` // while there is one, the roles are only the likeliest
+	Asks     []string        `json:"asks,omitempty"`     // the options that would settle it
 	Specimen []configs.Field `json:"specimen"`
 	Run      *view.Run       `json:"run,omitempty"`
 	Plot     *view.Plot      `json:"plot,omitempty"`
@@ -49,6 +50,9 @@ func PreviewFile(u view.Units, f File, override archive.SettingsOverride) (*Prev
 	}
 	if doubt, ok := errors.AsType[*labfile.Error](err); ok && len(doubt.Questions) > 0 {
 		p.Question = doubt.ForForm().Asked()
+		for _, q := range doubt.Questions {
+			p.Asks = append(p.Asks, q.Flag)
+		}
 		return p, nil
 	}
 	if err != nil {

@@ -3,6 +3,7 @@ package view
 import (
 	"errors"
 	"io/fs"
+	"slices"
 
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/analysis/capacity"
@@ -30,7 +31,7 @@ func (u Units) Detail(a *archive.Archive, e archive.Entry) (*Run, error) {
 	parts, errParts := a.DB().Parts(e.Run.ID)
 	notes, errNotes := a.Notes(e.Run.ID)
 	signatures, errSignatures := a.Signatures(e.Run.ID)
-	v.Events, v.Fingerprint = Events(events), e.Fingerprint
+	v.Events, v.Fingerprint = u.Events(events), e.Fingerprint
 	v.addStory(notes, signatures)
 	v.AddParts(parts)
 	u.AddHistory(v, amendments, history)
@@ -38,8 +39,9 @@ func (u Units) Detail(a *archive.Archive, e archive.Entry) (*Run, error) {
 }
 
 // Summaries gives an archive's runs as lists show them.
-func (u Units) Summaries(a *archive.Archive) ([]*Run, error) {
-	return archive.List(a, func(e archive.Entry) *Run { return u.Summary(e.Run, e.Analysis.Result) })
+func (u Units) Summaries(a *archive.Archive, discardedToo bool) ([]*Run, error) {
+	all, err := archive.List(a, func(e archive.Entry) *Run { return u.Summary(e.Run, e.Analysis.Result) })
+	return slices.DeleteFunc(all, func(v *Run) bool { return v.Discarded != "" && !discardedToo }), err
 }
 
 // Revisions gives runs with what changed in each.

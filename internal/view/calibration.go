@@ -10,7 +10,7 @@ import (
 
 // ZeroTable lists what channels read before they were zeroed.
 func ZeroTable(all []bench.Zeroed) Table {
-	t := Table{Title: "Zeroed", Head: []string{"Channel", "It read"}}
+	t := Table{Title: "Zeroed", Align: "lr", Head: []string{"Channel", "It read"}}
 	for _, z := range all {
 		t.Add(z.Channel.Name, optional(own(z.Channel, z.Read), 4))
 	}
@@ -94,7 +94,7 @@ func NewFit(f *bench.Fit) *Fit {
 
 // Table lists the points and their residuals.
 func (f *Fit) Table() Table {
-	t := Table{Title: f.Channel + " = " + f.Formula, Head: []string{"Raw", "Reference", "Residual", "Within ±1 %"}}
+	t := Table{Title: f.Channel + " = " + f.Formula, Align: "rrrl", Head: []string{"Raw", "Reference", "Residual", "Within ±1 %"}}
 	for _, p := range f.Points {
 		residual, verdict := "", "not checked"
 		if p.Residual != nil {

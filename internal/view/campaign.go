@@ -22,6 +22,7 @@ type Campaign struct {
 	Lots      []Lot     `json:"lots"`
 	Runs      []*Run    `json:"runs"`
 	Excluded  []*Run    `json:"excluded"`
+	Retested  []*Run    `json:"retested"` // that do not count, since another test of their specimen does
 	Warnings  []Warning `json:"warnings"`
 
 	units          Units
@@ -75,13 +76,15 @@ type CampaignOptions struct {
 // Campaign words a campaign.
 func (u Units) Campaign(c *archive.Campaign, o CampaignOptions) *Campaign {
 	ref := o.Reference
-	v := &Campaign{Groups: []Set{}, Series: []Set{}, Lots: []Lot{}, Runs: []*Run{}, Excluded: []*Run{}, Warnings: []Warning{},
+	v := &Campaign{Groups: []Set{}, Series: []Set{}, Lots: []Lot{}, Runs: []*Run{}, Excluded: []*Run{}, Retested: []*Run{}, Warnings: []Warning{},
 		units: u, groups: c.Groups(ref), series: c.Series(ref), whole: c.All()}
 	byID := map[int64]storage.Run{}
 	for _, run := range c.Runs {
 		byID[run.ID], v.Simulated = run, run.Simulated
 		if run.Excluded != "" {
 			v.Excluded = append(v.Excluded, u.Summary(run, nil))
+		} else if run.CountedRun != 0 {
+			v.Retested = append(v.Retested, u.Summary(run, nil))
 		}
 	}
 	for _, e := range c.Entries {
@@ -105,13 +108,20 @@ func (u Units) Campaign(c *archive.Campaign, o CampaignOptions) *Campaign {
 	v.All.ZTest = nil // its surfaces differ
 	for _, name := range slices.Sorted(maps.Keys(c.Lots)) {
 		lot := c.Lots[name]
+		if lot.Tests == 0 { // bolts whose lot has only tests of other bolts
+			continue
+		}
 		v.Lots = append(v.Lots, Lot{name, u.stats(campaign.Stats{N: lot.Tests, Mean: float64(lot.Mean), SD: float64(lot.SD), Unit: "N"})})
 	}
 	v.Warnings = append(v.Warnings, u.Warnings(c.Warnings)...)
 	v.warnOfRuns(analysis.NeedsReview, "these runs need review, and count as the rule reads them until a person decides")
 	v.warnOfRuns(analysis.Implausible, "these runs have implausible results, and count until they are amended or excluded")
+	v.warnOfRuns(analysis.MixedLot, "these runs name a lot that has bolts of different sizes or grades, which are not pooled")
 	return v
 }
+
+// Outdated reports whether any run that counts has outdated results.
+func (v *Campaign) Outdated() bool { return anyOutdated(v.Runs) }
 
 // warnOfRuns lists the runs that have a warning.
 func (v *Campaign) warnOfRuns(code, text string) {
@@ -150,7 +160,7 @@ func (v *Campaign) Tables() []Table {
 
 // StatsTable gives the properties by group, or those and the strength by series.
 func (v *Campaign) StatsTable(byGroup bool) Table {
-	t, sets := Table{Title: "By series", Head: []string{"Series", "Result", "n", "Mean", "SD", "CV"}}, v.series
+	t, sets := Table{Title: "By series", Align: "llrrrr", Head: []string{"Series", "Result", "n", "Mean", "SD", "CV"}}, v.series
 	if byGroup {
 		t.Title, t.Head[0], sets = "By group", "Group", v.groups
 	}
@@ -168,7 +178,7 @@ func (v *Campaign) StatsTable(byGroup bool) Table {
 
 // ZTable gives each group's Z-test.
 func (v *Campaign) ZTable() Table {
-	t := Table{Title: "Two-tailed Z-test of k_s against a reference mean", Head: []string{"Group", "Mean", "Reference", "SD used", "z", "p"}}
+	t := Table{Title: "Two-tailed Z-test of k_s against a reference mean", Align: "lrrrrr", Head: []string{"Group", "Mean", "Reference", "SD used", "z", "p"}}
 	for _, set := range v.groups {
 		if z := set.ZTest; z != nil {
 			p := fmt.Sprintf("%.3f", z.P)
@@ -183,7 +193,7 @@ func (v *Campaign) ZTable() Table {
 
 // LotTable gives the pooled pretension tests.
 func (v *Campaign) LotTable() Table {
-	t := Table{Title: "Pretension tests by bolt lot", Head: []string{"Lot", "n", "Mean", "SD", "CV"}}
+	t := Table{Title: "Pretension tests by bolt lot", Align: "lrrrr", Head: []string{"Lot", "n", "Mean", "SD", "CV"}}
 	for _, lot := range v.Lots {
 		t.Add(append([]string{lot.Name}, lot.Pretension.cells()...)...)
 	}
@@ -192,7 +202,7 @@ func (v *Campaign) LotTable() Table {
 
 // RatioTable gives test over predicted by group and model.
 func (v *Campaign) RatioTable() Table {
-	t := Table{Title: "Test/predicted by group (of the combination joints, where it has any)", Head: []string{"Group", "Model", "n", "Mean", "SD", "CV"}}
+	t := Table{Title: "Test/predicted by group (of the combination joints, where it has any)", Align: "llrrrr", Head: []string{"Group", "Model", "n", "Mean", "SD", "CV"}}
 	for _, set := range v.groups {
 		for _, m := range set.Models {
 			t.Add(append([]string{set.Name, m.Model}, v.units.stats(m.Ratio).cells()...)...)
@@ -204,7 +214,7 @@ func (v *Campaign) RatioTable() Table {
 // ModelTables gives a table for each model, with a row for each series.
 func (v *Campaign) ModelTables() (tables []Table) {
 	for _, model := range v.whole.Models {
-		t := Table{Title: "Model " + model.Model, Head: []string{"Series", "Group", "n", "Mean predicted", "Mean test", "Test/predicted"}}
+		t := Table{Title: "Model " + model.Model, Align: "llrrrr", Head: []string{"Series", "Group", "n", "Mean predicted", "Mean test", "Test/predicted"}}
 		for _, set := range v.series {
 			if i := slices.IndexFunc(set.Models, func(m campaign.Comparison) bool { return m.Model == model.Model }); i >= 0 {
 				m := set.Models[i]
@@ -220,30 +230,37 @@ func (v *Campaign) ModelTables() (tables []Table) {
 // InputTable says which measured values went into the predictions, and from where.
 func (v *Campaign) InputTable() Table {
 	t := Table{Title: "Values behind the as-built and waite predictions", Head: []string{"Value", "Is", "Used in series"}}
-	places := map[[2]string]int{}
+	type input struct{ name, value string }
+	var inputs []input
+	usedIn := map[input][]string{}
 	for _, run := range v.Runs {
-		if p, ok := run.Predictions.Get("waite"); ok && len(p.Parts) > 1 {
-			for _, in := range p.Inputs {
-				key := [2]string{words(in.Key), fmt.Sprint(in.Value)}
-				name := cmp.Or(run.Series, run.Specimen)
-				if i, seen := places[key]; !seen {
-					places[key] = len(t.Rows)
-					t.Add(key[0], key[1], name)
-				} else if !slices.Contains(strings.Split(t.Rows[i][2], ", "), name) {
-					t.Rows[i][2] += ", " + name
-				}
+		p, ok := run.Predictions.Get("waite")
+		if !ok || len(p.Parts) <= 1 {
+			continue
+		}
+		series := cmp.Or(run.Series, run.Specimen)
+		for _, member := range p.Inputs {
+			in := input{words(member.Key), fmt.Sprint(member.Value)}
+			if usedIn[in] == nil {
+				inputs = append(inputs, in)
+			}
+			if !slices.Contains(usedIn[in], series) {
+				usedIn[in] = append(usedIn[in], series)
 			}
 		}
 	}
-	slices.SortStableFunc(t.Rows, func(a, b []string) int { return strings.Compare(a[0], b[0]) })
+	slices.SortStableFunc(inputs, func(a, b input) int { return strings.Compare(a.name, b.name) })
+	for _, in := range inputs {
+		t.Add(in.name, in.value, strings.Join(usedIn[in], ", "))
+	}
 	return t
 }
 
-// ExcludedTable lists the excluded runs.
+// ExcludedTable lists the runs that do not count.
 func (v *Campaign) ExcludedTable() Table {
 	t := Table{Title: "Excluded runs", Head: []string{"Run", "Specimen", "Reason"}}
-	for _, run := range v.Excluded {
-		t.Add(fmt.Sprint(run.Run), run.Specimen, run.Excluded)
+	for _, run := range slices.Concat(v.Excluded, v.Retested) {
+		t.Add(fmt.Sprint(run.Run), run.Specimen, run.WhyNotCounted())
 	}
 	return t
 }

@@ -41,7 +41,7 @@ var phiKeys = strings.Fields("pm vp cp c_phi beta mm vm fm vf vq")
 
 // DesignTable gives the characteristic values: of each group's properties, and of the load by which like specimens are compared.
 func (v *Campaign) DesignTable() Table {
-	t := Table{Title: "Characteristic values, mean − k_n × SD (EN 1990 D7, V unknown)", Head: []string{"Set", "Result", "n", "Mean", "SD", "k_n", "Characteristic"}}
+	t := Table{Title: "Characteristic values, mean − k_n × SD (EN 1990 D7, V unknown)", Align: "llrrrrr", Head: []string{"Set", "Result", "n", "Mean", "SD", "k_n", "Characteristic"}}
 	add := func(kind string, sets []Set, of []campaign.Set) {
 		for i, set := range sets {
 			strength := campaign.KindOf(of[i].Entries[0].Specimen).Strength()
@@ -65,7 +65,7 @@ func (v *Campaign) DesignTable() Table {
 // PhiTable gives each group's resistance factors, with the figures that they used.
 func (v *Campaign) PhiTable() Table {
 	t := Table{Title: "Resistance factors (AISI S100 K2, which was written for cold-formed steel)",
-		Head: strings.Fields("Group Model n Pm VP CP Cφ β Mm VM Fm VF VQ φ")}
+		Align: "llrrrrrrrrrrrr", Head: strings.Fields("Group Model n Pm VP CP Cφ β Mm VM Fm VF VQ φ")}
 	for _, set := range v.Groups {
 		for _, m := range set.Models {
 			if m.Value.Phi == nil {
@@ -84,15 +84,21 @@ func (v *Campaign) PhiTable() Table {
 // FailureTable counts the failure modes of each series, or where there is none, of each group.
 func (v *Campaign) FailureTable() Table {
 	t := Table{Title: "Failure modes", Head: []string{"Series or group", "Failure mode", "Specimens"}}
+	type failure struct{ set, mode string }
+	var failures []failure
+	specimens := map[failure][]string{}
 	for _, run := range v.Runs {
-		set := cmp.Or(run.Series, run.Group, campaign.Ungrouped)
-		switch i := slices.IndexFunc(t.Rows, func(row []string) bool { return row[0] == set && row[1] == run.FailureMode }); {
-		case run.FailureMode == "":
-		case i < 0:
-			t.Add(set, run.FailureMode, run.Specimen)
-		default:
-			t.Rows[i][2] += ", " + run.Specimen
+		if run.FailureMode == "" {
+			continue
 		}
+		f := failure{cmp.Or(run.Series, run.Group, campaign.Ungrouped), run.FailureMode}
+		if specimens[f] == nil {
+			failures = append(failures, f)
+		}
+		specimens[f] = append(specimens[f], run.Specimen)
+	}
+	for _, f := range failures {
+		t.Add(f.set, f.mode, strings.Join(specimens[f], ", "))
 	}
 	return t
 }

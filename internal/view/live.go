@@ -63,26 +63,27 @@ const (
 
 // Progress is a test at this moment.
 type Progress struct {
-	Run       int64                `json:"run"`
-	Specimen  string               `json:"specimen"`
-	Driven    bool                 `json:"driven"` // false for a recording
-	State     controller.State     `json:"state"`
-	Step      string               `json:"step,omitempty"`
-	Reason    string               `json:"reason,omitempty"`
-	Purpose   Purpose              `json:"purpose"`
-	Limit     string               `json:"limit,omitempty"` // the key of the limit or guard behind Reason
-	Fractured bool                 `json:"fractured,omitempty"`
-	Stop      controller.StopState `json:"stop,omitempty"`
-	UnderLoad *UnderLoad           `json:"under_load,omitempty"` // as it ended
-	Elapsed   Number               `json:"elapsed"`
-	Peak      Number               `json:"peak_load"`
-	SlipRate  *Number              `json:"slip_rate,omitempty"`
-	SlipLoad  *Number              `json:"slip_load,omitempty"` // as seen live
-	SlipLimit Number               `json:"slip_limit"`
-	Limits    Object[Number]       `json:"limits"`
-	Events    []Event              `json:"events"` // the latest hundred, commands aside
-	Logged    int                  `json:"logged"` // how many there have been
-	Curve     [][2]float64         `json:"curve"`  // slip and load, thinned
+	Run         int64                `json:"run"`
+	Specimen    string               `json:"specimen"`
+	Driven      bool                 `json:"driven"` // false for a recording
+	State       controller.State     `json:"state"`
+	Step        string               `json:"step,omitempty"`
+	Reason      string               `json:"reason,omitempty"`
+	Purpose     Purpose              `json:"purpose"`
+	Limit       string               `json:"limit,omitempty"` // the key of the limit or guard behind Reason
+	Fractured   bool                 `json:"fractured,omitempty"`
+	Stop        controller.StopState `json:"stop,omitempty"`
+	LookAtFrame bool                 `json:"look_at_frame,omitempty"` // no sensor could measure the stop, and that matters
+	UnderLoad   *UnderLoad           `json:"under_load,omitempty"`    // as it ended
+	Elapsed     Number               `json:"elapsed"`
+	Peak        Number               `json:"peak_load"`
+	SlipRate    *Number              `json:"slip_rate,omitempty"`
+	SlipLoad    *Number              `json:"slip_load,omitempty"` // as seen live
+	SlipLimit   Number               `json:"slip_limit"`
+	Limits      Object[Number]       `json:"limits"`
+	Events      []Event              `json:"events"` // the latest hundred, commands aside
+	Logged      int                  `json:"logged"` // how many there have been
+	Curve       [][2]float64         `json:"curve"`  // slip and load, thinned
 }
 
 // Limits gives the limits that are set, under their keys.

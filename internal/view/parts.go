@@ -2,7 +2,6 @@ package view
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/sliprig/sliprig/storage"
@@ -33,9 +32,17 @@ func (v *Run) AddParts(parts []storage.Part) {
 
 // PartTable lists the parts.
 func (v *Run) PartTable() Table {
-	t := Table{Title: "Parts of the test", Head: []string{"Run", "Started", "By", "From", "To", "Ended"}}
+	t := Table{Title: "Parts of the test", Align: "lllrrl", Head: []string{"Run", "Started", "By", "From", "To", "Ended"}}
 	for _, p := range v.Parts {
-		t.Add(fmt.Sprint(p.Run), When(p.Started), p.Operator, p.From.String(), p.To.String(), strings.TrimSuffix(p.Status+": "+p.Reason, ": "))
+		t.Add(fmt.Sprint(p.Run), When(p.Started), p.Operator, p.From.String(), p.To.String(), Outcome(p.Status, p.Reason))
 	}
 	return t
+}
+
+// Outcome words how a run ended.
+func Outcome(status, reason string) string {
+	if reason == "" {
+		return status
+	}
+	return status + ": " + reason
 }

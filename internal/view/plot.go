@@ -242,6 +242,9 @@ func (p *Plot) mark(u Units, s *analysis.Specimen, r *analysis.Result, settings 
 			continue
 		}
 		m := Mark{Label: Label(keys[0]) + " " + n.String(), Y: &n.Value}
+		if r.Warned("outdated") {
+			m.Label += " (outdated)"
+		}
 		if slip, placed := r.Values[keys[1]]; placed {
 			m.X = new(u.Length(slip.Value).Value)
 		}

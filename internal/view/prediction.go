@@ -121,7 +121,7 @@ func (u Units) Expected(all []capacity.Prediction) (e *Expected) {
 
 // Tables gives the capacities side by side and, in detail, each model's workings.
 func (f *Forecast) Tables(detail bool) []Table {
-	summary := Table{Title: "Predicted capacity", Head: []string{"Model", "Capacity", "Predicts the", "Governed by"}}
+	summary := Table{Title: "Predicted capacity", Align: "lrll", Head: []string{"Model", "Capacity", "Predicts the", "Governed by"}}
 	for _, m := range f.Models {
 		p := m.Value
 		summary.Add(m.Key, p.Capacity.String(), strings.ToLower(Label(analysis.Key(p.Against))), p.Mechanism)

@@ -75,7 +75,7 @@ func (u Units) until(until controller.Until) string {
 }
 
 func (u Units) limitTable(p *controller.Procedure, rig *daq.Rig) Table {
-	t, l := Table{Title: "Limits", Head: []string{"Limit", "At", "Then"}}, &p.Limits
+	t, l := Table{Title: "Limits", Key: "limits", Head: []string{"Limit", "At", "Then"}}, &p.Limits
 	add := func(applies bool, name, at string, action controller.Action) {
 		if applies {
 			t.Add(name, at, string(cmp.Or(action, controller.Stop)))
@@ -102,9 +102,6 @@ func (u Units) limitTable(p *controller.Procedure, rig *daq.Rig) Table {
 	return t
 }
 
-// MayBeUnderLoad begins the message of a doubtful reading.
-const MayBeUnderLoad = "THE FRAME MAY STILL BE UNDER LOAD"
-
 // UnderLoad is a load that a run has left on the frame.
 type UnderLoad struct {
 	Load     Number `json:"load"`
@@ -118,7 +115,7 @@ func (u Units) UnderLoad(r controller.Residual) *UnderLoad {
 	load := u.Format(float64(r.Load), units.Force)
 	switch {
 	case r.Doubtful:
-		v.Message = MayBeUnderLoad + ": it reads " + load + ", but that reading cannot be trusted."
+		v.Message = "THE FRAME MAY STILL BE UNDER LOAD: it reads " + load + ", but that reading cannot be trusted."
 	case r.Loaded:
 		v.Message = "THE FRAME IS STILL UNDER LOAD: " + load + "."
 	default:

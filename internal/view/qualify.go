@@ -157,9 +157,10 @@ func (u Units) film(thickness float64) string {
 }
 
 func (v *Qualification) review(c *archive.Campaign) {
-	for _, run := range v.Runs {
+	for _, run := range slices.Concat(v.Runs, v.CreepRuns) {
 		for _, doubt := range [][2]string{{analysis.NeedsReview, "needs review, and counts as the rule reads it until a person decides"},
-			{analysis.Implausible, "has implausible results"}, {"outdated", "has results from an older version of the methods"}} {
+			{analysis.Implausible, "has implausible results"}, {"outdated", "has outdated results"},
+			{analysis.MixedLot, "names a lot that has bolts of another size or grade too"}} {
 			if run.Warned(doubt[0]) {
 				v.warn(doubt[0], "%s (run %d) %s", run.Specimen, run.Run, doubt[1])
 			}
@@ -169,7 +170,10 @@ func (v *Qualification) review(c *archive.Campaign) {
 		v.warn("no_k_s", "%s (run %d) has no k_s, and does not count", e.Specimen.ID, e.Run)
 	}
 	for _, e := range v.Of.Superseded {
-		v.warn("repeated_specimen", "%s was tested again, so run %d does not count; exclude the later run if that is wrong", e.Specimen.ID, e.Run)
+		v.warn("retested", "specimen %s was tested more than once, and run %d does not count", e.Specimen.ID, e.Run)
+	}
+	if len(v.Of.Superseded) > 0 {
+		v.warn("repeated_specimen", "a specimen's latest finished test counts; to count an earlier one, exclude the later run")
 	}
 	for _, id := range v.Of.Stats.Outliers {
 		v.warn("outlier", "%s stands out in k_s; it stays in unless a person excludes it", id)
@@ -193,7 +197,17 @@ func (v *Qualification) Verdict() string {
 	if slices.ContainsFunc(v.Runs, func(r *Run) bool { return r.Warned(analysis.NeedsReview) }) {
 		verdict += ", provisional until its runs are reviewed"
 	}
+	if v.Outdated() {
+		verdict += ", from OUTDATED results"
+	}
 	return verdict
+}
+
+// Outdated reports whether any of its tests has outdated results.
+func (v *Qualification) Outdated() bool { return anyOutdated(slices.Concat(v.Runs, v.CreepRuns)) }
+
+func anyOutdated(runs []*Run) bool {
+	return slices.ContainsFunc(runs, func(r *Run) bool { return r.Warned("outdated") })
 }
 
 // Summary gives the verdict, and the figures that it used.
@@ -234,8 +248,8 @@ func (v *Qualification) SurfaceTable() Table {
 
 // RunTables lists the slip tests, the creep tests, and those that were excluded.
 func (v *Qualification) RunTables() (slip, creep, excluded Table) {
-	list := func(title string, runs []*Run, heads []string, keys ...analysis.Key) Table {
-		t := Table{Title: title, Head: slices.Concat([]string{"Specimen", "Run"}, heads, []string{"Checked by"})}
+	list := func(title string, runs []*Run, heads []string, align string, keys ...analysis.Key) Table {
+		t := Table{Title: title, Align: "lr" + align + "l", Head: slices.Concat([]string{"Specimen", "Run"}, heads, []string{"Checked by"})}
 		for _, run := range runs {
 			row := []string{run.Specimen, fmt.Sprint(run.Run)}
 			for _, key := range keys {
@@ -247,15 +261,17 @@ func (v *Qualification) RunTables() (slip, creep, excluded Table) {
 				}
 			}
 			checked := cmp.Or(strings.Join(run.Standing(), ", "), "unchecked")
-			if run.Signed != nil {
+			if run.Signed != nil && run.Warned("outdated") {
+				checked = run.Signed.By + ", outdated"
+			} else if run.Signed != nil {
 				checked = run.Signed.By + ", " + run.Signed.At.Local().Format("2006-01-02")
 			}
 			t.Add(append(row, checked)...)
 		}
 		return t
 	}
-	slip = list("Slip tests", v.Runs, []string{"Clamping force", "Slip load", "Case", "k_s"}, analysis.BoltPretension, analysis.SlipLoad, slipCase, analysis.SlipCoefficient)
-	creep = list("Creep tests", v.CreepRuns, []string{"Load", "From", "To", "Slip", "Allowed", "Verdict"},
+	slip = list("Slip tests", v.Runs, []string{"Clamping force", "Slip load", "Case", "k_s"}, "rrlr", analysis.BoltPretension, analysis.SlipLoad, slipCase, analysis.SlipCoefficient)
+	creep = list("Creep tests", v.CreepRuns, []string{"Load", "From", "To", "Slip", "Allowed", "Verdict"}, "rrrrrl",
 		analysis.HeldLoad, analysis.CreepFrom, analysis.CreepTo, analysis.CreepSlip, analysis.CreepAllowed, creepVerdict)
 	return slip, creep, (&Campaign{Excluded: v.Excluded}).ExcludedTable()
 }

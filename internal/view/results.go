@@ -111,7 +111,7 @@ func (r Result) rangeText() string {
 	if low == high {
 		return ""
 	}
-	return fmt.Sprintf(" (range %s to %s)", low, high)
+	return fmt.Sprintf("range %s to %s", low, high)
 }
 
 func (r Result) String() string {
@@ -185,22 +185,56 @@ func Rule(slipCase string) string {
 	}[slipCase]
 }
 
-// ResultTables gives the headline results and the rest.
-func ResultTables(results Results) (headline, further Table) {
-	headline.Title, further.Title = "Results", "Further results"
+// Line is one result in words, in parts that a page can lay out.
+type Line struct {
+	Key     string `json:"key"`
+	Label   string `json:"label"`
+	Value   string `json:"value"`
+	Range   string `json:"range,omitempty"`
+	Meaning string `json:"meaning,omitempty"` // of a case
+}
+
+func (l Line) text() string {
+	text := l.Value
+	if l.Range != "" {
+		text += " (" + l.Range + ")"
+	}
+	if l.Meaning != "" {
+		text += ": " + l.Meaning
+	}
+	return text
+}
+
+func resultLines(results Results) (headline, further []Line) {
+	headline = []Line{}
 	for _, l := range labels {
-		result, _ := results.Get(string(l.key))
-		text := results.Text(string(l.key)) + result.rangeText()
-		if l.key == slipCase && text != "" {
-			text += ": " + Rule(text)
+		result, found := results.Get(string(l.key))
+		if !found {
+			continue
+		}
+		line := Line{Key: string(l.key), Label: l.label, Value: result.String(), Range: result.rangeText()}
+		if l.key == slipCase {
+			line.Meaning = Rule(result.Text)
 		}
 		if l.headline {
-			headline.AddIf(l.label, text)
+			headline = append(headline, line)
 		} else {
-			further.AddIf(l.label, text)
+			further = append(further, line)
 		}
 	}
 	return headline, further
+}
+
+// ResultTables gives the headline results and the rest.
+func ResultTables(results Results) (headline, further Table) {
+	table := func(t Table, lines []Line) Table {
+		for _, line := range lines {
+			t.Add(line.Label, line.text())
+		}
+		return t
+	}
+	first, rest := resultLines(results)
+	return table(Table{Title: "Results", Key: "results"}, first), table(Table{Title: "Further results"}, rest)
 }
 
 // Change is a result that differs between two analyses. A side is absent where

@@ -98,7 +98,7 @@ func NewCheck(rig *daq.Rig, c bench.Check) *Check {
 // Decodings gives the bytes at an address in every type and order.
 func Decodings(id int, table string, address int, wire []byte) Table {
 	orders := []string{"ABCD", "CDAB", "BADC", "DCBA"}
-	t := Table{Title: fmt.Sprintf("Unit %d, %s %d: % X", id, table, address, wire), Head: append([]string{"type \\ order"}, orders...)}
+	t := Table{Title: fmt.Sprintf("Unit %d, %s %d: % X", id, table, address, wire), Align: "lrrrr", Head: append([]string{"type \\ order"}, orders...)}
 	for kind := range strings.FieldsSeq("int16 uint16 int32 uint32 float32 int64 uint64 float64") {
 		r := daq.Register{Type: kind}
 		if 2*r.Words() > len(wire) {
@@ -125,7 +125,7 @@ func optional(n *Number, digits int) string {
 
 // ChannelTable lists channels.
 func ChannelTable(channels []Channel) Table {
-	t := Table{Title: "Channels", Head: []string{"Channel", "Device", "Value", "Noise (SD)", "Quality", "Calibrated", "Due"}}
+	t := Table{Title: "Channels", Align: "llrrlll", Head: []string{"Channel", "Device", "Value", "Noise (SD)", "Quality", "Calibrated", "Due"}}
 	for _, c := range channels {
 		t.Add(c.Name, c.Device, optional(c.Value, 5), optional(c.Noise, 2), c.Quality, c.Calibrated, c.Due)
 	}
@@ -134,7 +134,7 @@ func ChannelTable(channels []Channel) Table {
 
 // DeviceTable lists devices.
 func DeviceTable(devices []Device) Table {
-	t := Table{Title: "Devices", Head: []string{"Device", "Asked", "Achieved", "Possible", "Reads", "Failed", "Missed", "Late (mean, worst)"}}
+	t := Table{Title: "Devices", Align: "lrrrrrrl", Head: []string{"Device", "Asked", "Achieved", "Possible", "Reads", "Failed", "Missed", "Late (mean, worst)"}}
 	for _, d := range devices {
 		t.Add(d.Name, optional(d.Asked, 3), optional(&d.Achieved, 3), optional(d.Possible, 3), fmt.Sprint(d.Reads), fmt.Sprint(d.Failures),
 			fmt.Sprint(d.Missed), fmt.Sprintf("%.2f, %.1f ms", d.Jitter.Value, d.MostJitter.Value))

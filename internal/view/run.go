@@ -3,7 +3,6 @@ package view
 import (
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sliprig/sliprig/analysis"
@@ -21,6 +20,7 @@ type Run struct {
 	Reason    string    `json:"reason,omitempty"`
 	Simulated bool      `json:"simulated"`
 	Excluded  string    `json:"excluded,omitempty"`
+	Discarded string    `json:"discarded,omitempty"`
 	Started   time.Time `json:"started,omitzero"`
 	Duration  *Number   `json:"duration,omitempty"`
 	Operator  string    `json:"operator,omitempty"`
@@ -30,6 +30,8 @@ type Run struct {
 	Digest    string    `json:"digest,omitempty"`
 	Jog       bool      `json:"jog,omitempty"`
 	Relief    bool      `json:"relief,omitempty"` // it only unloaded or jogged
+
+	CountedRun int64 `json:"counted_run,omitempty"` // the test of its specimen that counts in its place
 
 	FailureMode string      `json:"failure_mode,omitempty"`
 	Signed      *Signed     `json:"signed,omitempty"`      // while a signature stands
@@ -60,6 +62,12 @@ type Run struct {
 	Reports    []string             `json:"reports,omitempty"`
 	Stop       controller.StopState `json:"stop,omitempty"`
 	UnderLoad  *UnderLoad           `json:"under_load,omitempty"` // as a test ends
+
+	// These too are given as a test ends.
+	GuardTripped bool `json:"guard_tripped,omitempty"`
+	LookAtFrame  bool `json:"look_at_frame,omitempty"` // no sensor could measure the stop, and that matters
+
+	plainReview string // the warning of a review, without the commands that decide it
 }
 
 // Column is a column of a file, and what it was taken for.
@@ -92,13 +100,6 @@ type Bending struct {
 	Percent  Number   `json:"percent"`
 }
 
-// Event is something that happened during a run.
-type Event struct {
-	Time    Number `json:"time"`
-	Kind    string `json:"kind"`
-	Message string `json:"message"`
-}
-
 // Amendment is a person's correction.
 type Amendment struct {
 	Created  time.Time `json:"created"`
@@ -122,7 +123,7 @@ func (u Units) Summary(run storage.Run, result *analysis.Result) *Run {
 	v := &Run{Run: run.ID, Specimen: run.Specimen.ID, Series: run.Specimen.Series, Group: run.Specimen.Group,
 		Status: string(run.Status), Reason: run.Reason, Simulated: run.Simulated, Excluded: run.Excluded, Started: run.Started,
 		Operator: run.Operator, File: run.Source.Name, Digest: run.Digest, Results: u.Results(result), Warnings: []Warning{},
-		Jog: run.Kind == "jog", Continues: run.Continues, ContinuedBy: run.ContinuedBy}
+		Jog: run.Kind == "jog", Continues: run.Continues, ContinuedBy: run.ContinuedBy, Discarded: run.Discarded, CountedRun: run.CountedRun}
 	v.FailureMode, v.Relief = run.FailureMode, run.Relief()
 	if run.SignedBy != "" {
 		v.Signed = &Signed{run.SignedBy, run.SignedAt}
@@ -162,17 +163,6 @@ func (u Units) Run(run storage.Run, a storage.Analysis) *Run {
 	return v
 }
 
-// Events words a run's events.
-func Events(all []storage.Event) []Event {
-	events := []Event{}
-	for _, e := range all {
-		if e.Kind != storage.EventColumns {
-			events = append(events, Event{Seconds(e.Time.Seconds()), e.Kind, e.Message})
-		}
-	}
-	return events
-}
-
 // AddHistory adds a run's amendments and analyses.
 func (u Units) AddHistory(v *Run, amendments []storage.Amendment, analyses []storage.Analysis) {
 	for _, a := range amendments {
@@ -204,12 +194,26 @@ func (v *Run) Standing() (marks []string) {
 	case v.Continues != 0:
 		marks = append(marks, fmt.Sprint("continues run ", v.Continues))
 	}
+	if v.CountedRun != 0 {
+		marks = append(marks, "retested")
+	}
+	if v.Discarded != "" {
+		marks = append(marks, "discarded")
+	}
 	for _, mark := range [][2]string{{analysis.NeedsReview, "NEEDS REVIEW"}, {analysis.Implausible, "implausible"}, {"outdated", "outdated"}, {"bad_specimen", "unreadable specimen"}} {
 		if v.Warned(mark[0]) {
 			marks = append(marks, mark[1])
 		}
 	}
 	return marks
+}
+
+// WhyNotCounted is empty for a run that counts in the campaign. The SQL views word it the same.
+func (v *Run) WhyNotCounted() string {
+	if v.Excluded == "" && v.CountedRun != 0 {
+		return fmt.Sprintf("retested: run %d counts", v.CountedRun)
+	}
+	return v.Excluded
 }
 
 // Title names the run and its specimen.
@@ -223,39 +227,6 @@ func (v *Run) Title() string {
 		return fmt.Sprint("Run ", v.Run)
 	}
 	return fmt.Sprintf("Specimen %s, run %d", v.Specimen, v.Run)
-}
-
-// Notices are what a reader must know before any number.
-func (v *Run) Notices() (notices []string) {
-	if v.Simulated {
-		notices = append(notices, Simulated)
-	}
-	switch storage.Status(v.Status) {
-	case storage.Interrupted, storage.Stopped:
-		notices = append(notices, strings.ToUpper(v.Status)+": "+v.Reason)
-	case storage.Recording:
-		notices = append(notices, "STILL RECORDING: these results are of the data so far.")
-	default:
-	}
-	if len(v.Parts) > 1 {
-		notices = append(notices, fmt.Sprintf("CONTINUED: this test was made in %d parts, from run %d on.", len(v.Parts), v.Parts[0].Run))
-	}
-	if v.Warned(analysis.NeedsReview) {
-		notices = append(notices, "NEEDS REVIEW: the record can be read in more than one way, and a person must decide.")
-	}
-	if void := v.lastVoid(); void != nil {
-		notices = append(notices, fmt.Sprintf("SIGNATURE VOID: %s signed on %s, but the results have changed since. These are unchecked.", void.By, When(void.At)))
-	}
-	if v.Warned("outdated") {
-		notices = append(notices, "OUTDATED: these results are from an older version of the methods.")
-	}
-	if n := len(v.Amendments); n > 0 {
-		notices = append(notices, fmt.Sprintf("AMENDED after the test (%d in all); the latest: %s", n, v.Amendments[n-1].Change))
-	}
-	if v.Excluded != "" {
-		notices = append(notices, "EXCLUDED from the campaign: "+v.Excluded)
-	}
-	return notices
 }
 
 // When prints a time, with its zone.

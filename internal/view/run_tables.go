@@ -17,7 +17,7 @@ func (v *Run) Tables(brief bool) []Table {
 	for _, c := range v.Columns {
 		columns.Add(c.Role, fmt.Sprintf("%s [%s]", c.Name, c.Unit))
 	}
-	changes := Table{Title: "Changed"}
+	changes := Table{Title: "Changed", Key: "changes"}
 	for _, c := range v.Changes {
 		changes.Add(c.String())
 	}
@@ -27,7 +27,7 @@ func (v *Run) Tables(brief bool) []Table {
 
 // ComparisonTable sets the test against each prediction.
 func (v *Run) ComparisonTable() Table {
-	t := Table{Title: "Test against predicted", Head: []string{"Model", "Compared with", "Predicted", "Test/predicted"}}
+	t := Table{Title: "Test against predicted", Align: "llrr", Head: []string{"Model", "Compared with", "Predicted", "Test/predicted"}}
 	for _, m := range v.Predictions {
 		p, ratio := m.Value, ""
 		if p.Ratio != nil {
@@ -40,7 +40,7 @@ func (v *Run) ComparisonTable() Table {
 
 // SlipEventTable lists the sudden slips.
 func (v *Run) SlipEventTable() Table {
-	t := Table{Title: "Slip events", Head: []string{"Time", "At slip", "Load before", "Load after", "Jump"}}
+	t := Table{Title: "Slip events", Align: "lrrrr", Head: []string{"Time", "At slip", "Load before", "Load after", "Jump"}}
 	for _, e := range v.SlipEvents {
 		at := ""
 		if e.Time != nil {
@@ -53,7 +53,7 @@ func (v *Run) SlipEventTable() Table {
 
 // BoltTable lists the bolt cells.
 func (v *Run) BoltTable() Table {
-	t := Table{Title: "Bolt cells", Head: []string{"Channel", "At the start", "At the slip load", "At the end"}}
+	t := Table{Title: "Bolt cells", Align: "lrrr", Head: []string{"Channel", "At the start", "At the slip load", "At the end"}}
 	for _, b := range v.Bolts {
 		t.Add(b.Channel, b.Initial.String(), b.AtSlip.String(), b.Final.String())
 	}
@@ -62,7 +62,7 @@ func (v *Run) BoltTable() Table {
 
 // BendingTable lists the sets of strain gauges.
 func (v *Run) BendingTable() Table {
-	t := Table{Title: "Bending at the slip load, or else the peak", Head: []string{"Gauges", "Percent bending"}}
+	t := Table{Title: "Bending at the slip load, or else the peak", Align: "lr", Head: []string{"Gauges", "Percent bending"}}
 	for _, b := range v.Bending {
 		t.Add(strings.Join(b.Channels, ", "), b.Percent.String())
 	}
@@ -115,9 +115,18 @@ func (v *Run) HistoryTable() Table {
 var runsHead = []string{"Run", "Specimen", "Status", "Slip load", "Case", "k_s", "Capacity", "Peak", "Weld stress", "C_w", "Yield", "Tensile",
 	"Creep", "Verdict", "Failure mode", "Signed by", "Notes"}
 
+func emptyRunsTable() Table {
+	columns := []string{"run", "specimen", "status"}
+	for _, key := range runsKeys {
+		columns = append(columns, string(key))
+	}
+	columns = append(columns, "failure_mode", "signed_by", "notes")
+	return Table{Head: runsHead, Columns: columns, Align: "lllrlrrrrrrrrllll"}
+}
+
 // RunsTable lists runs with their headline results.
 func RunsTable(runs []*Run) Table {
-	t := Table{Head: runsHead}
+	t := emptyRunsTable()
 	for _, v := range runs {
 		t.Add(v.row()...)
 	}
@@ -125,9 +134,16 @@ func RunsTable(runs []*Run) Table {
 }
 
 // StoredRunsTable is the RunsTable of an archive, and keeps no more than that in memory.
-func (u Units) StoredRunsTable(a *archive.Archive) (Table, error) {
-	rows, err := archive.List(a, func(e archive.Entry) []string { return u.Summary(e.Run, e.Analysis.Result).row() }, runsKeys...)
-	return Table{Head: runsHead, Rows: rows}, err
+func (u Units) StoredRunsTable(a *archive.Archive, discardedToo bool) (t Table, err error) {
+	t = emptyRunsTable()
+	t.Rows, err = archive.List(a, func(e archive.Entry) []string {
+		if e.Run.Discarded != "" && !discardedToo {
+			return nil
+		}
+		return u.Summary(e.Run, e.Analysis.Result).row()
+	}, runsKeys...)
+	t.Rows = slices.DeleteFunc(t.Rows, func(row []string) bool { return row == nil })
+	return t, err
 }
 
 // runsKeys are the results that a list of runs shows.

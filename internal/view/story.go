@@ -19,6 +19,9 @@ type Signature struct {
 	Results string    `json:"results"` // their fingerprint
 	Void    bool      `json:"void"`
 	Voided  time.Time `json:"voided,omitzero"`
+
+	// Outdated says that its results are. It stands again if the new ones are the same.
+	Outdated bool `json:"outdated,omitempty"`
 }
 
 // Note is something that a person added after the test.
@@ -40,13 +43,16 @@ func (v *Run) addStory(notes []storage.Note, signatures []storage.Signature) {
 		v.Notes = append(v.Notes, Note{n.ID, n.Created, n.Operator, n.Kind, n.Text, n.Withdrawn})
 	}
 	for _, s := range signatures {
-		v.Signatures = append(v.Signatures, Signature{Signed{s.Operator, s.Created}, s.Results, !s.Voided.IsZero() || v.Signed == nil, s.Voided})
+		signature := Signature{Signed: Signed{s.Operator, s.Created}, Results: s.Results, Voided: s.Voided}
+		signature.Outdated = s.Voided.IsZero() && v.Signed == nil && v.Warned("outdated")
+		signature.Void = !s.Voided.IsZero() || (v.Signed == nil && !signature.Outdated)
+		v.Signatures = append(v.Signatures, signature)
 	}
 }
 
-// lastVoid is the latest signature, if none stands.
+// lastVoid is the latest signature, if that is void.
 func (v *Run) lastVoid() *Signature {
-	if n := len(v.Signatures); n > 0 && v.Signed == nil {
+	if n := len(v.Signatures); n > 0 && v.Signatures[n-1].Void {
 		return &v.Signatures[n-1]
 	}
 	return nil
@@ -67,7 +73,7 @@ func (v *Run) Checked() string {
 
 // NoteTable lists the notes. Unless all is set, it leaves out photos, failure modes and what was withdrawn.
 func (v *Run) NoteTable(all bool) Table {
-	t := Table{Title: "Notes", Head: []string{"No.", "When", "By", "Note"}}
+	t := Table{Title: "Notes", Key: "notes", Head: []string{"No.", "When", "By", "Note"}}
 	for _, n := range v.Notes {
 		text := n.Text
 		switch n.Kind {
@@ -95,7 +101,9 @@ func (v *Run) SignatureTable() Table {
 	for _, s := range v.Signatures {
 		standing := "stands"
 		if s.Void {
-			standing = "VOID: the results changed"
+			standing = "VOID: the results or the specimen changed"
+		} else if s.Outdated {
+			standing = "of outdated results"
 		}
 		if !s.Voided.IsZero() {
 			standing += " on " + When(s.Voided)
@@ -110,4 +118,13 @@ func (v *Run) ResultTables() (headline, further Table) {
 	headline, further = ResultTables(v.Results)
 	headline.AddIf("Failure mode", v.FailureMode)
 	return headline, further
+}
+
+// Headline gives the headline results, with the failure mode, in their parts.
+func (v *Run) Headline() []Line {
+	headline, _ := resultLines(v.Results)
+	if v.FailureMode != "" {
+		headline = append(headline, Line{Key: "failure_mode", Label: "Failure mode", Value: v.FailureMode})
+	}
+	return headline
 }

@@ -72,7 +72,15 @@ type Table struct {
 	Title string     `json:"title"`
 	Head  []string   `json:"head,omitempty"`
 	Rows  [][]string `json:"rows"`
+
+	// These are for programs, which never read a title or a cell.
+	Key     string   `json:"key,omitempty"`     // names the table, where a page picks it out
+	Align   string   `json:"align,omitempty"`   // a letter for each column: r for numbers, l for text. Empty is all text
+	Columns []string `json:"columns,omitempty"` // the columns' keys, where a page sorts by them
 }
+
+// IsNumeric reports whether a column holds numbers.
+func (t *Table) IsNumeric(column int) bool { return column < len(t.Align) && t.Align[column] == 'r' }
 
 // Add appends a row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
@@ -97,7 +105,10 @@ func Filled(tables ...Table) []Table {
 				used = append(used, c)
 			}
 		}
-		slim := Table{Title: t.Title, Head: cellsAt(t.Head, used), Rows: make([][]string, len(t.Rows))}
+		slim := Table{Title: t.Title, Key: t.Key, Head: cellsAt(t.Head, used), Columns: cellsAt(t.Columns, used), Rows: make([][]string, len(t.Rows))}
+		if t.Align != "" {
+			slim.Align = string(cellsAt([]byte(t.Align), used))
+		}
 		for r, row := range t.Rows {
 			slim.Rows[r] = cellsAt(row, used)
 		}
@@ -106,11 +117,11 @@ func Filled(tables ...Table) []Table {
 	return kept
 }
 
-func cellsAt(row []string, columns []int) []string {
+func cellsAt[T any](row []T, columns []int) []T {
 	if row == nil {
 		return nil
 	}
-	cells := make([]string, len(columns))
+	cells := make([]T, len(columns))
 	for i, c := range columns {
 		cells[i] = row[c]
 	}

@@ -50,17 +50,11 @@ type Candidate struct {
 	Command  string  `json:"command"`
 }
 
-// These lead in to the commands that end the warning of a review: a stored run's, and a file's.
-const (
-	DecideWith  = ". Decide with "
-	DecideLater = ". Once it is imported, decide with "
-)
-
 // addCandidates gives the run its candidates, and puts their commands in the warning that calls for them.
 func (u Units) addCandidates(v *Run, all []analysis.Candidate) {
-	run, lead := fmt.Sprint(v.Run), DecideWith
+	run, lead := fmt.Sprint(v.Run), ". Decide with "
 	if v.Run == 0 {
-		run, lead = "RUN", DecideLater
+		run, lead = "RUN", ". Once it is imported, decide with "
 	}
 	typed := func(n Number) string { return fmt.Sprintf(`"%s %s"`, units.Digits(n.Value, 5), n.Unit) }
 	var commands []string
@@ -78,7 +72,17 @@ func (u Units) addCandidates(v *Run, all []analysis.Candidate) {
 	}
 	for i, w := range v.Warnings {
 		if w.Code == analysis.NeedsReview && commands != nil {
+			v.plainReview = w.Message
 			v.Warnings[i].Message += lead + strings.Join(commands, ", or ")
+		}
+	}
+}
+
+// DropCommands takes the terminal's commands out of the run's warnings, for a page that has buttons instead.
+func (v *Run) DropCommands() {
+	for i, w := range v.Warnings {
+		if w.Code == analysis.NeedsReview && v.plainReview != "" {
+			v.Warnings[i].Message = v.plainReview
 		}
 	}
 }

@@ -35,7 +35,7 @@ func (u Units) working(r *analysis.Result) (all Object[[]Sample]) {
 
 // WorkingTable gives the samples behind each load, so that it can be checked by hand.
 func (v *Run) WorkingTable() Table {
-	t := Table{Title: "Samples behind the results (between two, interpolate)", Head: []string{"Result", "Curve row", "Load", "Slip", "Strain"}}
+	t := Table{Title: "Samples behind the results (between two, interpolate)", Align: "lrrrr", Head: []string{"Result", "Curve row", "Load", "Slip", "Strain"}}
 	for _, m := range v.Working {
 		label := Label(analysis.Key(m.Key))
 		for _, s := range m.Value {

@@ -3,6 +3,7 @@ package archive
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -22,6 +23,8 @@ type Correction struct {
 	SlipLoad string          `json:"slip_load"` // a force with its unit, or "rule"
 	Exclude  bool            `json:"exclude"`
 	Include  bool            `json:"include"`
+	Discard  bool            `json:"discard"` // take the run out of every list, lot and statistic
+	Restore  bool            `json:"restore"`
 
 	Specimen *configs.Specimen `json:"-"` // in place of the run's
 	Rig      *configs.Rig      `json:"-"` // whose calibrations replace the run's, but for their zeros
@@ -37,161 +40,120 @@ var (
 // Amend stores a correction beside what it corrects, and brings every result that
 // it affects up to date. Corrected pretension tests go to the specimen's other runs too.
 func (a *Archive) Amend(id int64, c Correction) (Revision, error) {
-	run, err := a.whole(id)
-	id = run.ID
-	switch {
-	case err != nil:
-		return Revision{}, err
-	case a.readOnly:
+	if a.readOnly {
 		return Revision{}, ErrReadOnly
-	case strings.TrimSpace(c.Reason) == "":
-		return Revision{}, ErrNoReason
-	case run.Status == storage.Recording:
-		return Revision{}, configs.Errorf("run %d is still recording; amend it when it has ended", run.ID)
-	case c.Exclude && c.Include:
-		return Revision{}, configs.Errorf("a run cannot be both excluded and included; keep one")
 	}
-	var all []storage.Amendment
-	for _, part := range []func(storage.Run, Correction) (storage.Amendment, error){amendSpecimen, a.amendCalibrations, a.amendColumns, a.amendSlipLoad, amendExclusion} {
+	var amendments map[int64][]storage.Amendment
+	err := untilUndisturbed(func() error {
+		state, err := a.db.State()
+		if err != nil {
+			return err
+		}
+		run, err := a.whole(id)
+		if err != nil {
+			return err
+		}
+		id = run.ID
+		amendments, err = a.amendmentsFor(run, c)
+		if err != nil {
+			return err
+		}
+		return a.db.Apply(state, storage.Change{Amendments: amendments})
+	})
+	if err != nil {
+		return Revision{}, err
+	}
+	r := request{amended: slices.Collect(maps.Keys(amendments))}
+	if slices.ContainsFunc(amendments[id], changesResults) {
+		r.analyse = []int64{id}
+	}
+	done, err := a.update(r)
+	if err := cmp.Or(err, done.err); err != nil {
+		return Revision{}, err
+	}
+	m := done.member(id)
+	return Revision{m.entry(), done.before[id].Result}, nil
+}
+
+// changesResults reports whether an amendment can change its own run's results. The view current_inputs has the same list.
+func changesResults(a storage.Amendment) bool {
+	return !slices.Contains([]string{"exclude", "include", "discard", "restore"}, a.Kind)
+}
+
+// amendmentsFor gives all that a correction stores, by run.
+func (a *Archive) amendmentsFor(run storage.Run, c Correction) (map[int64][]storage.Amendment, error) {
+	own, err := a.ownAmendments(run, c)
+	if err != nil {
+		return nil, err
+	}
+	all := map[int64][]storage.Amendment{}
+	now := time.Now()
+	add := func(run int64, amendment storage.Amendment, reason string) {
+		amendment.Created = now
+		amendment.Operator = a.Operator
+		amendment.Reason = reason
+		all[run] = append(all[run], amendment)
+	}
+	for _, amendment := range own {
+		add(run.ID, amendment, c.Reason)
+		if amendment.Specimen != nil {
+			retests, err := a.amendRetests(run, *amendment.Specimen)
+			if err != nil {
+				return nil, err
+			}
+			for other, amendment := range retests {
+				add(other, amendment, fmt.Sprintf("%s (with run %d, of the same specimen)", c.Reason, run.ID))
+			}
+		}
+		if onEveryPart(amendment) {
+			parts, err := a.db.PartsOf(run)
+			if err != nil {
+				return nil, err
+			}
+			for _, earlier := range parts[:len(parts)-1] {
+				add(earlier.ID, amendment, c.Reason)
+			}
+		}
+	}
+	return all, nil
+}
+
+// onEveryPart reports whether an amendment is stored with each run of a continued test, since lists show each.
+func onEveryPart(a storage.Amendment) bool { return a.Kind == "discard" || a.Kind == "restore" }
+
+func (a *Archive) ownAmendments(run storage.Run, c Correction) (all []storage.Amendment, err error) {
+	switch {
+	case strings.TrimSpace(c.Reason) == "":
+		return nil, ErrNoReason
+	case run.Status == storage.Recording:
+		return nil, configs.Errorf("run %d is still recording; amend it when it has ended", run.ID)
+	case c.Exclude && c.Include:
+		return nil, configs.Errorf("a run cannot be both excluded and included; keep one")
+	case c.Discard && c.Restore:
+		return nil, configs.Errorf("a run cannot be both discarded and restored; keep one")
+	}
+	parts := []func(storage.Run, Correction) (storage.Amendment, error){
+		amendSpecimen, a.amendCalibrations, a.amendColumns, a.amendSlipLoad, amendExclusion, amendDiscard,
+	}
+	for _, part := range parts {
 		amendment, err := part(run, c)
 		if err != nil {
-			return Revision{}, err
+			return nil, err
 		}
 		if amendment.Change != "" {
 			all = append(all, amendment)
 		}
 	}
-	if len(all) > 1 && c.Columns != nil && slices.ContainsFunc(all, func(a storage.Amendment) bool { return a.Kind == "calibration" }) {
-		return Revision{}, configs.Errorf("amend the columns and the calibrations one after the other")
+	calibrates := slices.ContainsFunc(all, func(a storage.Amendment) bool { return a.Kind == "calibration" })
+	switch {
+	case len(all) > 1 && c.Columns != nil && calibrates:
+		return nil, configs.Errorf("amend the columns and the calibrations one after the other")
+	case len(all) == 0 && c.Restore:
+		return nil, configs.Errorf("run %d is not discarded; give the number of the run that is", run.ID)
+	case len(all) == 0:
+		return nil, ErrNoChange
 	}
-	if len(all) == 0 {
-		return Revision{}, ErrNoChange
-	}
-	if err := a.store(id, c.Reason, all...); err != nil {
-		return Revision{}, err
-	}
-	r := request{amended: []int64{id}}
-	if all[0].Kind != "exclude" && all[0].Kind != "include" { // those come last, and change no result of its own
-		r.analyse = []int64{id}
-	}
-	if all[0].Specimen != nil {
-		retests, err := a.amendRetests(run, c.Reason)
-		if err != nil {
-			return Revision{}, err
-		}
-		r.amended = append(r.amended, retests...)
-	}
-	done, err := a.update(r)
-	err = cmp.Or(err, done.err)
-	if err != nil {
-		return Revision{}, err
-	}
-	return done.revisions([]int64{id})[0], nil
-}
-
-func (a *Archive) store(run int64, reason string, all ...storage.Amendment) error {
-	for i := range all {
-		all[i].Created, all[i].Operator, all[i].Reason = time.Now(), a.Operator, reason
-	}
-	return a.db.Amend(run, all...)
-}
-
-const channelPrefix = "channels."
-
-// amendSpecimen can also mend one that no longer parses.
-func amendSpecimen(run storage.Run, c Correction) (storage.Amendment, error) {
-	changes := slices.DeleteFunc(slices.Clone(c.Set), func(f configs.Field) bool { return strings.HasPrefix(f.Key, channelPrefix) })
-	next := c.Specimen
-	if next == nil && len(changes) == 0 {
-		return storage.Amendment{}, nil
-	}
-	if len(changes) > 0 {
-		text := run.Specimen.Document
-		if next != nil {
-			text = next.Document.Text
-		}
-		var err error
-		next, err = configs.EditSpecimen(configs.Document{Text: text}, changes)
-		if err != nil {
-			return storage.Amendment{}, err
-		}
-	}
-	change := "a specimen that could not be read is replaced"
-	if old, err := specimenOf(run); err == nil {
-		change = describeChange(valuesOf(old), valuesOf(next), slices.Concat(keysOf(old), keysOf(next)), "; ")
-	}
-	return storage.Amendment{Kind: "specimen", Change: change, Specimen: new(Stored(next))}, nil
-}
-
-func keysOf(s *configs.Specimen) (keys []string) {
-	for _, f := range s.Fields() {
-		keys = append(keys, f.Key)
-	}
-	return keys
-}
-
-func valuesOf(s *configs.Specimen) map[string]string {
-	values := map[string]string{}
-	for _, f := range s.Fields() {
-		values[f.Key] = f.Value
-	}
-	return values
-}
-
-// describeChange words the keys that differ, each once.
-func describeChange(before, after map[string]string, keys []string, separator string) string {
-	var described []string
-	for i, key := range keys {
-		if before[key] != after[key] && !slices.Contains(keys[:i], key) {
-			described = append(described, fmt.Sprintf("%s: %s → %s", key, cmp.Or(before[key], "none"), cmp.Or(after[key], "none")))
-		}
-	}
-	return strings.Join(described, separator)
-}
-
-// amendRetests takes a run's corrected pretension tests and lot to the other runs of
-// its specimen that share them, since a specimen's tests count only once.
-func (a *Archive) amendRetests(was storage.Run, reason string) (amended []int64, err error) {
-	const testsKey, lotKey = "bolts.pretension_tests", "bolts.lot"
-	s, err := a.snapshot()
-	if err != nil {
-		return nil, err
-	}
-	old, mistake := specimenOf(was)
-	is := s.member(was.ID).specimen
-	if mistake != nil || is.ID != old.ID {
-		return nil, nil
-	}
-	values := valuesOf(is)
-	var changes []configs.Field
-	if !slices.Equal(old.Bolts.PretensionTests, is.Bolts.PretensionTests) {
-		changes = append(changes, configs.Field{Key: testsKey, Value: values[testsKey]})
-	}
-	if old.Bolts.Lot != is.Bolts.Lot {
-		changes = append(changes, configs.Field{Key: lotKey, Value: values[lotKey]})
-	}
-	for _, m := range s.members {
-		retest := m.run.ID != was.ID && m.run.ContinuedBy == 0 && m.run.Simulated == was.Simulated && m.specimen != nil && m.specimen.ID == old.ID
-		if !retest || !shareTests(old.Bolts, m.specimen.Bolts) {
-			continue
-		}
-		amendment, err := amendSpecimen(m.run, Correction{Set: changes})
-		if err == nil && amendment.Change != "" {
-			err = a.store(m.run.ID, fmt.Sprintf("%s (with run %d, of the same specimen)", reason, was.ID), amendment)
-			amended = append(amended, m.run.ID)
-		}
-		if err != nil {
-			return amended, err
-		}
-	}
-	return amended, nil
-}
-
-func shareTests(a, b analysis.Bolts) bool {
-	if a.Lot != b.Lot {
-		return false
-	}
-	return a.Lot != "" || len(a.PretensionTests) > 0 && slices.Equal(a.PretensionTests, b.PretensionTests)
+	return all, nil
 }
 
 func (a *Archive) amendSlipLoad(run storage.Run, c Correction) (storage.Amendment, error) {
@@ -223,6 +185,16 @@ func amendExclusion(run storage.Run, c Correction) (storage.Amendment, error) {
 		return storage.Amendment{Kind: "exclude", Change: "excluded from the campaign"}, nil
 	case c.Include && run.Excluded != "":
 		return storage.Amendment{Kind: "include", Change: "included in the campaign again"}, nil
+	}
+	return storage.Amendment{}, nil
+}
+
+func amendDiscard(run storage.Run, c Correction) (storage.Amendment, error) {
+	switch {
+	case c.Discard && run.Discarded == "":
+		return storage.Amendment{Kind: "discard", Change: "discarded"}, nil
+	case c.Restore && run.Discarded != "":
+		return storage.Amendment{Kind: "restore", Change: "restored"}, nil
 	}
 	return storage.Amendment{}, nil
 }

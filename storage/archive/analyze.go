@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/configs"
+	"github.com/sliprig/sliprig/controller"
 	"github.com/sliprig/sliprig/daq"
 	"github.com/sliprig/sliprig/storage"
 )
@@ -44,23 +44,37 @@ func (a *Archive) Analyze(run int64, specimen *configs.Specimen, override Settin
 	if m == nil {
 		return Entry{}, fmt.Errorf("run %d: %w", run, storage.ErrNotFound)
 	}
+	lots := s.lots[m.run.Simulated]
 	if specimen != nil {
 		m = &member{run: m.run, specimen: specimen, analysis: m.analysis}
 		m.run.Specimen = Stored(specimen)
+		lots = s.pool(m.run.Simulated, lotOnly(&specimen.Specimen))
+		s.lots[m.run.Simulated] = lots
 	}
 	fresh, _, err := a.analyse(s, m, override)
 	if fresh.Result != nil {
-		if m.analysis.Result == nil || storage.Fingerprint(fresh.Result) != storage.Fingerprint(m.analysis.Result) {
-			m.run.SignedBy, m.run.SignedAt = "", time.Time{}
+		if storage.Fingerprint(fresh.Result) != m.fingerprint() {
+			m.unsign()
 		}
-		fresh.Predictions = s.cohort(m.run.Simulated, s.lots[m.run.Simulated]).Predict(&m.specimen.Specimen)
+		fresh.Predictions = a.cohortFor(s, &m.specimen.Specimen, m.run.Simulated, lots).Predict(&m.specimen.Specimen)
 	}
 	return Entry{Run: m.run, Specimen: m.specimen, Analysis: fresh}, err
 }
 
-// settings are a run's latest, overridden, with any slip load that a person has set.
+// storedSettings gives those that a run is to be analysed with. A run from before
+// format version 3 has them only in its analysis.
+func (a *Archive) storedSettings(m *member) (analysis.Settings, error) {
+	stored, err := a.db.Settings(m.run.ID)
+	return SettingsOverride(cmp.Or(stored, m.analysis.Settings)).Over(analysis.DefaultSettings()), err
+}
+
+// settings are a run's own, overridden, with any slip load that a person has set.
 func (a *Archive) settings(m *member, override SettingsOverride) (analysis.Settings, error) {
-	settings := override.Over(SettingsOverride(m.analysis.Settings).Over(analysis.DefaultSettings()))
+	stored, err := a.storedSettings(m)
+	if err != nil {
+		return stored, err
+	}
+	settings := override.Over(stored)
 	amendments, err := a.db.Amendments(m.run.ID)
 	if m.run.Continues != 0 {
 		amendments, err = a.Amendments(m.run.ID)
@@ -99,10 +113,15 @@ func (a *Archive) analyse(s *snapshot, m *member, override SettingsOverride) (st
 		return storage.Analysis{}, nil, fmt.Errorf("run %d: %w", run.ID, err)
 	}
 	result.Warnings = slices.Concat(result.Warnings, ofFile, data.warnings(), breakWarning(data.from.parts))
-	if slices.ContainsFunc(data.from.parts, stoppedForItsCells) {
+	cellsFailed, err := a.stoppedForItsCells(data.from.parts)
+	if err != nil {
+		return storage.Analysis{}, nil, fmt.Errorf("run %d: %w", run.ID, err)
+	}
+	if cellsFailed {
 		doubtLoad(m, result, settings, s.lots[run.Simulated])
 	}
-	return storage.Analysis{Run: run.ID, Created: time.Now(), Version: analysis.Version, Software: a.Software, Settings: settings, Result: result}, data, nil
+	return storage.Analysis{Run: run.ID, Created: time.Now(), Version: analysis.Version, Software: a.Software,
+		Settings: settings, Inputs: storage.Inputs{RunInputs: m.inputs}, Result: result}, data, nil
 }
 
 func (a *Archive) analyseWhole(m *member, lots map[string]analysis.Pretension, settings analysis.Settings) (*analysis.Result, *Channels, error) {
@@ -154,8 +173,21 @@ func (a *Archive) fileWarnings(run storage.Run) (all []analysis.Warning, err err
 	return all, err
 }
 
-func stoppedForItsCells(p storage.Part) bool {
-	return strings.HasPrefix(p.Reason, "load_cells guard") || strings.HasPrefix(p.Reason, "load_lost guard")
+// stoppedForItsCells reports whether a guard on the load cells ended any part of a test.
+func (a *Archive) stoppedForItsCells(parts []storage.Part) (bool, error) {
+	byCells := func(e storage.Event) bool {
+		return e.Data.State == string(controller.Stopped) && (e.Data.Limit == "load_cells" || e.Data.Limit == "load_lost")
+	}
+	for _, p := range parts {
+		if p.Status != storage.Stopped {
+			continue
+		}
+		events, err := a.db.Events(p.ID)
+		if err != nil || slices.ContainsFunc(events, byCells) {
+			return err == nil, err
+		}
+	}
+	return false, nil
 }
 
 // doubtLoad warns of a test that was stopped for a load cell's fault. A cell that dies

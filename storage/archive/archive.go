@@ -4,8 +4,9 @@
 // A result depends on more than its own run. Its k_s rests on the pretension tests
 // of the whole bolt lot, and its predictions on the other runs' means. So every
 // change made through this package brings all the results that it affects up to
-// date. Results of an older analysis.Version are the exception: they stay as they
-// were stored, with the warning "outdated", until they are reprocessed.
+// date. Each result names its inputs, so one that an interruption left behind has
+// the warning "outdated" until the next change. Results of an older analysis.Version
+// have that warning too, and stay as they were stored until they are reprocessed.
 package archive
 
 import (
@@ -59,7 +60,7 @@ func Create(path string) (*Archive, error) {
 }
 
 // OpenReadOnly opens a database without changing it. Results that are behind their
-// lot are brought up to date in memory only.
+// lot are brought up to date in memory only. Other outdated results are marked.
 func OpenReadOnly(path string) (*Archive, error) {
 	db, err := storage.OpenReadOnly(path)
 	if err != nil {
@@ -94,6 +95,13 @@ func moduleVersion() string {
 func (a *Archive) As(operator string) *Archive {
 	other := *a
 	other.Operator = operator
+	return &other
+}
+
+// reader gives the same open archive as a program that only reads it would see it.
+func (a *Archive) reader() *Archive {
+	other := *a
+	other.readOnly = true
 	return &other
 }
 

@@ -16,7 +16,7 @@ import (
 type Campaign struct {
 	*campaign.Campaign
 	Simulated bool
-	Runs      []storage.Run // the excluded ones too
+	Runs      []storage.Run // the excluded and retested ones too, but none that was discarded
 	Warnings  []analysis.Warning
 
 	SlipLimits map[int64]unit.Length // that each entry was read with, by run
@@ -29,19 +29,27 @@ func (a *Archive) Campaign(simulated bool) (*Campaign, error) {
 	if err != nil {
 		return nil, err
 	}
-	isReal := func(m *member) bool { return !m.run.Simulated && m.analysable() }
+	isReal := func(m *member) bool { return !m.run.Simulated && m.analysable() && m.run.Discarded == "" }
 	simulated = simulated || !slices.ContainsFunc(s.members, isReal)
 	c := &Campaign{Campaign: s.cohort(simulated, s.lots[simulated]), Simulated: simulated, SlipLimits: map[int64]unit.Length{}}
+	others := 0
 	for _, m := range s.members {
+		if m.run.Discarded != "" {
+			continue
+		}
 		if m.run.Simulated != simulated {
+			others++
 			continue
 		}
 		c.Runs = append(c.Runs, m.run)
 		if m.mistake != nil {
 			c.Warnings = append(c.Warnings, m.unreadable())
 		}
+		if m.run.CountedRun != 0 {
+			c.Warnings = append(c.Warnings, retested(m.run))
+		}
 	}
-	if others := len(s.members) - len(c.Runs); others > 0 && !simulated {
+	if others > 0 && !simulated {
 		c.warn("simulated_left_out", "simulated runs are left out: %d", others)
 	}
 	c.checkEntries(s)
@@ -53,20 +61,18 @@ func (c *Campaign) warn(code, format string, args ...any) {
 }
 
 func (c *Campaign) checkEntries(s *snapshot) {
-	earlier, limits, outdated := map[string]int64{}, map[unit.Length]bool{}, 0
+	limits := map[unit.Length]bool{}
+	older, stale := 0, 0
 	for _, e := range c.Entries {
-		limit := s.member(e.Run).analysis.Settings.SlipLimit
-		c.SlipLimits[e.Run], limits[limit] = limit, true
-		if e.Kept != nil {
-			outdated++
+		m := s.member(e.Run)
+		limit := m.analysis.Settings.SlipLimit
+		c.SlipLimits[e.Run] = limit
+		limits[limit] = true
+		if m.stale != "" {
+			stale++
+		} else if m.olderMethods() {
+			older++
 		}
-		if _, tested := e.Result.Values[campaign.KindOf(e.Specimen).Strength()]; !tested {
-			continue
-		}
-		if run, again := earlier[e.Specimen.ID]; again {
-			c.warn("repeated_specimen", "specimen %s counts twice, in runs %d and %d; amend one to exclude it", e.Specimen.ID, run, e.Run)
-		}
-		earlier[e.Specimen.ID] = e.Run
 	}
 	if loose := slices.DeleteFunc(slices.Clone(c.Entries), campaign.Entry.Pooled); len(loose) > 0 {
 		c.warn("not_pooled", "runs with no series or group, which are left out of all statistics until they are amended to have one: %d", len(loose))
@@ -74,8 +80,11 @@ func (c *Campaign) checkEntries(s *snapshot) {
 	if len(limits) > 1 {
 		c.warn("mixed_limits", "the runs were analysed with different slip limits; reprocess them all with one")
 	}
-	if outdated > 0 {
-		c.warn("outdated", "runs with results from an older version of the methods, which are taken as they were stored: %d; reprocess them", outdated)
+	if stale > 0 {
+		c.warn("outdated", "runs that were changed after their results were worked out: %d. These statistics are outdated until the next command that writes", stale)
+	}
+	if older > 0 {
+		c.warn("outdated", "runs with results from an older version of the methods, which are taken as they were stored: %d; reprocess them", older)
 	}
 }
 
@@ -86,5 +95,22 @@ func (a *Archive) Measured(specimen *analysis.Specimen, simulated bool) (capacit
 	if err != nil {
 		return capacity.Measured{}, err
 	}
-	return s.cohort(simulated, s.pool(simulated, specimen)).Measured(specimen), nil
+	return a.cohortFor(s, specimen, simulated, s.pool(simulated, specimen)).Measured(specimen), nil
+}
+
+// cohortFor gives the campaign from which a specimen is predicted. If the specimen takes
+// the other runs' means, any stale results among them are first worked out again, in memory.
+func (a *Archive) cohortFor(s *snapshot, specimen *analysis.Specimen, simulated bool, lots map[string]analysis.Pretension) *campaign.Campaign {
+	if !takesMeans(specimen) {
+		return campaign.New(nil, lots)
+	}
+	a.findStale(s)
+	for _, m := range s.members {
+		if m.stale == "" {
+			continue
+		}
+		fresh, _ := a.analyseBriefly(s, m) // one that fails has no result, and is left out
+		m.renew(fresh)
+	}
+	return s.cohort(simulated, lots)
 }

@@ -1,9 +1,6 @@
 package archive
 
 import (
-	"fmt"
-	"slices"
-
 	"github.com/sliprig/sliprig/analysis"
 	"github.com/sliprig/sliprig/configs"
 	"github.com/sliprig/sliprig/storage"
@@ -36,9 +33,7 @@ func (a *Archive) Entry(id int64) (Entry, error) {
 		return Entry{}, err
 	}
 	e := m.entry()
-	if m.analysis.Result != nil {
-		e.Fingerprint = storage.Fingerprint(m.analysis.Result)
-	}
+	e.Fingerprint = m.fingerprint()
 	return e, err
 }
 
@@ -72,72 +67,4 @@ func last(history []storage.Analysis) storage.Analysis {
 		return storage.Analysis{}
 	}
 	return history[len(history)-1]
-}
-
-// member is a run as it is stored.
-type member struct {
-	run      storage.Run
-	specimen *configs.Specimen
-	mistake  error // why its specimen does not parse
-	analysis storage.Analysis
-}
-
-func newMember(run storage.Run, current storage.Analysis) *member {
-	m := &member{run: run, analysis: current}
-	m.specimen, m.mistake = specimenOf(run)
-	return m
-}
-
-func specimenOf(run storage.Run) (*configs.Specimen, error) {
-	if run.Specimen.Document == "" {
-		return &configs.Specimen{}, nil
-	}
-	return configs.ParseSpecimen(configs.Document{Name: fmt.Sprintf("the specimen of run %d", run.ID), Text: run.Specimen.Document})
-}
-
-// Stored gives a specimen as a run keeps it. s may be nil.
-func Stored(s *configs.Specimen) storage.Specimen {
-	if s == nil {
-		return storage.Specimen{}
-	}
-	return storage.Specimen{ID: s.ID, Series: s.Series, Group: s.Group, Document: s.Document.Text}
-}
-
-// analysable reports whether the run gives results: it has a load, or is a creep test under a dead weight.
-func (m *member) analysable() bool {
-	roles := m.run.Roles
-	return m.run.ContinuedBy == 0 && (len(roles.Load) > 0 || len(roles.Slip) > 0 && m.specimen != nil && m.specimen.Creeps())
-}
-
-func (m *member) outdated() bool {
-	return m.analysis.Result != nil && m.analysis.Version < analysis.Version
-}
-
-// entry adds to the stored warnings those that come of the run's standing today.
-func (m *member) entry() Entry {
-	e := Entry{Run: m.run, Specimen: m.specimen, Analysis: m.analysis}
-	if e.Analysis.Result == nil || !m.outdated() && m.mistake == nil && m.run.SignedBy == "" {
-		return e
-	}
-	result := *e.Analysis.Result
-	result.Warnings = slices.Clone(result.Warnings)
-	if i := slices.IndexFunc(result.Warnings, func(w analysis.Warning) bool { return w.Code == analysis.NeedsReview }); i >= 0 && m.run.SignedBy != "" {
-		result.Warnings[i] = analysis.Warning{Code: "reviewed", Text: "the record can be read in more than one way, and " + m.run.SignedBy + " has accepted this reading by signing it"}
-		result.Candidates = nil
-	}
-	if m.outdated() {
-		text := fmt.Sprintf("these results are from version %d of the methods, and stay as they were stored; reprocess the run to apply version %d",
-			m.analysis.Version, analysis.Version)
-		result.Warnings = append(result.Warnings, analysis.Warning{Code: "outdated", Text: text})
-	}
-	if m.mistake != nil {
-		result.Warnings = append(result.Warnings, m.unreadable())
-	}
-	e.Analysis.Result = &result
-	return e
-}
-
-func (m *member) unreadable() analysis.Warning {
-	text := fmt.Sprintf("%v. Until it is amended, run %d keeps the results that were stored, and is left out of the campaign", m.mistake, m.run.ID)
-	return analysis.Warning{Code: "bad_specimen", Text: text}
 }

@@ -2,7 +2,6 @@ package archive
 
 import (
 	"errors"
-	"runtime"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -12,13 +11,24 @@ import (
 	"github.com/sliprig/sliprig/storage"
 )
 
-// Runs lists every run, oldest first. For speed, an entry may have only the values,
-// case, class and warnings of its result; Entry gives all.
-func (a *Archive) Runs() ([]Entry, error) { return List(a, func(e Entry) Entry { return e }) }
+// Runs lists the runs, oldest first, but for those that were discarded. For speed, an entry
+// may have only the values, case, class and warnings of its result; Entry gives all.
+func (a *Archive) Runs() ([]Entry, error) {
+	all, err := List(a, func(e Entry) Entry { return e })
+	return slices.DeleteFunc(all, func(e Entry) bool { return e.Run.Discarded != "" }), err
+}
 
-// List is Runs, but keeps only what keep makes of each entry. It calls keep from several goroutines.
-// If only some values are named, an entry may lack the others, and the ranges.
+// List is Runs with the discarded ones too, but keeps only what keep makes of each entry. It calls keep from
+// several goroutines. If only some values are named, an entry may lack the others, and the ranges.
 func List[T any](a *Archive, keep func(Entry) T, only ...analysis.Key) ([]T, error) {
+	return list(a, only, func(m *member) T {
+		e := m.entry()
+		e.Specimen = nil
+		return keep(e)
+	})
+}
+
+func list[T any](a *Archive, only []analysis.Key, keep func(*member) T) ([]T, error) {
 	const perPage = 128 // runs; so few that each page reuses the memory of the one before
 	if !a.db.Settled() {
 		return listUnsettled(a, keep)
@@ -32,7 +42,7 @@ func List[T any](a *Archive, keep func(Entry) T, only ...analysis.Key) ([]T, err
 	}
 	pages := make([][]T, last.ID/perPage+1)
 	var reading errgroup.Group
-	reading.SetLimit(min(runtime.GOMAXPROCS(0), mostAtOnce))
+	reading.SetLimit(a.db.Workers())
 	for i := range int64(len(pages)) {
 		reading.Go(func() (err error) {
 			defer failsafe.Guard()
@@ -46,21 +56,19 @@ func List[T any](a *Archive, keep func(Entry) T, only ...analysis.Key) ([]T, err
 	return slices.Concat(pages...), nil
 }
 
-func listUnsettled[T any](a *Archive, keep func(Entry) T) ([]T, error) {
+func listUnsettled[T any](a *Archive, keep func(*member) T) ([]T, error) {
 	s, err := a.current()
 	if err != nil {
 		return nil, err
 	}
 	kept := make([]T, len(s.members))
 	for i, m := range s.members {
-		e := m.entry()
-		e.Specimen = nil
-		kept[i] = keep(e)
+		kept[i] = keep(m)
 	}
 	return kept, nil
 }
 
-func listBetween[T any](a *Archive, first, last int64, keep func(Entry) T, only []analysis.Key) ([]T, error) {
+func listBetween[T any](a *Archive, first, last int64, keep func(*member) T, only []analysis.Key) ([]T, error) {
 	runs, errRuns := a.db.RunsBetween(first, last)
 	results, versions, errResults := a.db.SummariesBetween(first, last, only...)
 	kept := make([]T, len(runs))
@@ -69,7 +77,7 @@ func listBetween[T any](a *Archive, first, last int64, keep func(Entry) T, only 
 		if run.ContinuedBy == 0 {
 			m.analysis = storage.Analysis{Run: run.ID, Version: versions[run.ID], Result: results[run.ID]}
 		}
-		kept[i] = keep(m.entry())
+		kept[i] = keep(&m)
 	}
 	return kept, errors.Join(errRuns, errResults)
 }

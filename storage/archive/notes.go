@@ -138,34 +138,3 @@ func (a *Archive) withdraw(run, note int64) error {
 
 // Notes gives the notes of a run and of any that it continues, oldest first.
 func (a *Archive) Notes(run int64) ([]storage.Note, error) { return ofParts(a, run, a.db.Notes) }
-
-// Signatures gives the signatures of a run and of any that it continues, oldest first.
-func (a *Archive) Signatures(run int64) ([]storage.Signature, error) {
-	return ofParts(a, run, a.db.Signatures)
-}
-
-// Sign records that the operator has checked a run's results, which settles any review. seen,
-// if not empty, is the storage.Fingerprint of those that they were shown. A later change to the results voids it.
-func (a *Archive) Sign(id int64, seen string) error {
-	if a.readOnly {
-		return ErrReadOnly
-	}
-	e, err := a.Entry(id)
-	switch {
-	case err != nil:
-		return err
-	case e.Run.Status == storage.Recording:
-		return configs.Errorf("run %d is still recording; sign it when it has ended", e.Run.ID)
-	case e.Analysis.Result == nil:
-		return configs.Errorf("run %d has no results to sign", e.Run.ID)
-	case strings.TrimSpace(a.Operator) == "":
-		return configs.Errorf("a signature needs the operator's name")
-	case e.Run.SignedBy == a.Operator:
-		return configs.Errorf("%s has already signed these results", a.Operator)
-	}
-	err = a.db.Sign(e.Run.ID, storage.Signature{Created: time.Now(), Operator: a.Operator, Results: cmp.Or(seen, e.Fingerprint)})
-	if err == nil {
-		a.changed(e.Run.ID)
-	}
-	return err
-}

@@ -48,7 +48,11 @@ func (a *Archive) Events(run int64) (all []storage.Event, err error) {
 
 // Amendments gives the amendments of a run and of any that it continues, oldest first.
 func (a *Archive) Amendments(run int64) ([]storage.Amendment, error) {
-	return ofParts(a, run, a.db.Amendments)
+	all, err := ofParts(a, run, a.db.Amendments)
+	slices.SortStableFunc(all, func(x, y storage.Amendment) int { return x.Created.Compare(y.Created) })
+	return slices.CompactFunc(all, func(x, y storage.Amendment) bool {
+		return onEveryPart(x) && x.Kind == y.Kind && x.Created.Equal(y.Created)
+	}), err
 }
 
 func ofParts[T any](a *Archive, run int64, of func(run int64) ([]T, error)) (all []T, err error) {

@@ -27,6 +27,10 @@ func (a *Archive) snapshot() (*snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	inputs, err := a.db.CurrentInputs()
+	if err != nil {
+		return nil, err
+	}
 	s := &snapshot{state: state}
 	var current map[int64]storage.Analysis
 	var reading errgroup.Group
@@ -35,18 +39,15 @@ func (a *Archive) snapshot() (*snapshot, error) {
 		current, err = a.db.CurrentAnalyses()
 		return err
 	})
-	reading.Go(func() error {
-		defer failsafe.Guard()
-		runs, err := a.db.Runs()
-		for _, run := range runs {
-			s.members = append(s.members, newMember(run, storage.Analysis{}))
-		}
-		return err
-	})
-	if err := reading.Wait(); err != nil {
+	runs, err := a.db.Runs()
+	for _, run := range runs {
+		s.members = append(s.members, newMember(run, storage.Analysis{}))
+	}
+	if err := cmp.Or(reading.Wait(), err); err != nil {
 		return nil, err
 	}
 	for _, m := range s.members {
+		m.inputs = inputs[m.run.ID]
 		if m.analysable() || m.specimen == nil {
 			m.analysis = current[m.run.ID]
 		}
@@ -64,30 +65,39 @@ func (s *snapshot) member(run int64) *member {
 	return s.members[i]
 }
 
-// pool gives a cohort's lots. A specimen's pretension tests count once, however many
-// runs it has: as its latest test that has any states them, or else as extra does.
+// pool gives a cohort's lots. A specimen's pretension tests count once, however many runs it has: as
+// its latest test that has any states them, or else as extra does. A discarded run's do not count.
 func (s *snapshot) pool(simulated bool, extra ...*analysis.Specimen) map[string]analysis.Pretension {
-	var stated []*analysis.Specimen
+	var takers []*analysis.Specimen
+	givers := map[string]*analysis.Specimen{} // by id
+	add := func(specimen *analysis.Specimen, counts bool) {
+		takers = append(takers, lotOnly(specimen))
+		if counts && len(specimen.Bolts.PretensionTests) > 0 {
+			givers[specimen.ID] = specimen
+		}
+	}
 	for _, m := range s.members {
 		if m.run.Simulated == simulated && m.specimen != nil && !m.run.Relief() && m.run.ContinuedBy == 0 {
-			stated = append(stated, &m.specimen.Specimen)
+			add(&m.specimen.Specimen, m.run.Discarded == "")
 		}
 	}
-	latest := map[string]*analysis.Specimen{}
-	for _, specimen := range append(stated, extra...) {
-		if len(specimen.Bolts.PretensionTests) > 0 {
-			latest[specimen.ID] = specimen
-		}
+	for _, specimen := range extra {
+		add(specimen, true)
 	}
 	byID := func(x, y *analysis.Specimen) int { return cmp.Compare(x.ID, y.ID) }
-	return campaign.Lots(slices.SortedFunc(maps.Values(latest), byID))
+	return analysis.PoolLots(append(slices.SortedFunc(maps.Values(givers), byID), takers...))
+}
+
+// lotOnly gives a specimen that takes its pretension from its lot alone, and adds no tests to that.
+func lotOnly(s *analysis.Specimen) *analysis.Specimen {
+	return &analysis.Specimen{Bolts: analysis.Bolts{Lot: s.Bolts.Lot, Diameter: s.Bolts.Diameter, Grade: s.Bolts.Grade}}
 }
 
 // cohort gives the campaign of the real or the simulated runs, on some lots.
 func (s *snapshot) cohort(simulated bool, lots map[string]analysis.Pretension) *campaign.Campaign {
 	var entries []campaign.Entry
 	for _, m := range s.members {
-		if m.analysis.Result == nil || m.specimen == nil || m.run.Simulated != simulated || m.run.Excluded != "" {
+		if !m.inCampaign() || m.run.Simulated != simulated {
 			continue
 		}
 		specimen := m.specimen.Specimen
@@ -98,5 +108,5 @@ func (s *snapshot) cohort(simulated bool, lots map[string]analysis.Pretension) *
 		}
 		entries = append(entries, e)
 	}
-	return campaign.New(entries, lots)
+	return campaign.New(entries, lots).CountOnce()
 }

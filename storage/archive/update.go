@@ -6,188 +6,239 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
-	"runtime"
+	"math/rand/v2"
 	"slices"
+	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/sliprig/sliprig/analysis"
-	"github.com/sliprig/sliprig/analysis/campaign"
 	"github.com/sliprig/sliprig/internal/failsafe"
 	"github.com/sliprig/sliprig/storage"
 )
 
-// Revision is a run whose results have been worked out again.
-type Revision struct {
-	Entry
-	Before *analysis.Result // nil if it had none
-}
-
-// Reprocess works runs' results out from their samples, and stores those that differ
-// beside the earlier ones. Runs that are still recording are left out. One that
-// fails stops no other, and the error joins theirs.
-func (a *Archive) Reprocess(runs []int64, override SettingsOverride) ([]Revision, error) {
+// Mend brings every result up to date whose inputs have changed, as after a command that was
+// interrupted. Amend, Reprocess and Sign do the same, so few programs need to call it.
+func (a *Archive) Mend() error {
 	if a.readOnly {
-		return nil, ErrReadOnly
+		return ErrReadOnly
 	}
-	done, err := a.update(request{analyse: runs, override: override})
-	if err != nil {
-		return nil, err
+	if a.db.Settled() {
+		return nil
 	}
-	return done.revisions(runs), done.err
+	done, err := a.update(request{})
+	return cmp.Or(err, done.err)
 }
 
 // current gives every run with its results up to date. If the database takes no
 // writes, they serve this once.
 func (a *Archive) current() (*snapshot, error) {
 	if a.db.Settled() {
-		return a.snapshot()
+		s, err := a.snapshot()
+		if err != nil || a.settledIn(s.state) {
+			return s, err
+		}
 	}
 	done, err := a.update(request{})
-	if err != nil {
-		return nil, err
-	}
-	return done.snapshot, nil
+	return done.snapshot, err
+}
+
+// settledIn reports whether the database is still in a state, and every result is up to date.
+func (a *Archive) settledIn(state string) bool {
+	settled := a.db.Settled()
+	now, err := a.db.State()
+	return settled && err == nil && now == state
 }
 
 // request is what an update does besides catching up.
 type request struct {
-	analyse  []int64 // from their samples
-	override SettingsOverride
-	amended  []int64 // changed, whatever their results
+	analyse []int64 // from their samples
+	amended []int64 // changed, whatever their results
 }
 
 // outcome is an update that was made, though err may hold runs that failed.
 type outcome struct {
 	*snapshot
-	before map[int64]storage.Analysis
-	err    error
+	before  map[int64]storage.Analysis // as they were stored
+	changed []int64
+	err     error
 }
 
-func (o outcome) revisions(runs []int64) []Revision {
-	all := []Revision{}
-	for _, run := range runs {
-		if m := o.member(run); m != nil && m.run.Status != storage.Recording && m.run.ContinuedBy == 0 {
-			all = append(all, Revision{m.entry(), o.before[run].Result})
-		}
-	}
-	return all
-}
-
-// update analyses the runs that are asked for, and any that ended without results, as
-// after a crash. It then brings every other result into line with them.
+// update analyses the runs that are asked for, those whose inputs have changed, and any that ended
+// without results. It then brings every other result into line with them.
+//
+// A read-only archive stores nothing, and only marks the results whose own inputs have changed.
 func (a *Archive) update(r request) (outcome, error) {
-	done, changed, err := a.updateAlone(r)
-	a.changed(changed...)
+	done, err := a.updateAlone(r)
+	changed := slices.Concat(done.changed, r.amended)
+	slices.Sort(changed)
+	a.changed(slices.Compact(changed)...)
 	return done, err
 }
 
-func (a *Archive) updateAlone(r request) (done outcome, changed []int64, err error) {
+func (a *Archive) updateAlone(r request) (done outcome, err error) {
 	a.updating.Lock()
 	defer a.updating.Unlock()
+	analysed := map[int64]storage.Analysis{} // kept from one try to the next
+	storing := untilUndisturbed(func() error {
+		done, err = a.workOut(r, analysed)
+		if err != nil || a.readOnly {
+			return nil
+		}
+		return a.store(&done)
+	})
+	if storing != nil {
+		done.err = errors.Join(done.err, fmt.Errorf("the results could not be stored: %w", storing))
+	}
+	return done, err
+}
+
+// untilUndisturbed repeats work that is refused because another process wrote first.
+func untilUndisturbed(work func() error) (err error) {
+	const (
+		tries = 30
+		pause = 10 * time.Millisecond // times the number of the try, at most
+	)
+	for try := range tries {
+		err = work()
+		if !errors.Is(err, storage.ErrChanged) {
+			return err
+		}
+		time.Sleep(rand.N(pause * time.Duration(try+1))) // at random, so that two processes fall out of step
+	}
+	return errors.New("another program keeps changing the database; try again when it has finished")
+}
+
+// workOut gives the results as they should be now. Those that differ from the stored ones have no ID.
+func (a *Archive) workOut(r request, analysed map[int64]storage.Analysis) (outcome, error) {
 	s, err := a.snapshot()
 	if err != nil {
-		return done, nil, err
+		return outcome{}, err
 	}
-	done = outcome{snapshot: s, before: map[int64]storage.Analysis{}}
+	done := outcome{snapshot: s, before: map[int64]storage.Analysis{}}
 	for _, m := range s.members {
 		done.before[m.run.ID] = m.analysis
 	}
-	done.err = a.analyseAll(s, r)
+	a.findStale(s)
+	done.err = a.analyseAll(s, r.analyse, analysed)
 	a.derive(s)
-
-	var fresh []storage.Analysis
-	changed = slices.Clone(r.amended)
 	for _, m := range s.members {
-		if same(done.before[m.run.ID], m.analysis) {
-			m.analysis = done.before[m.run.ID]
-			continue
-		}
-		if before := done.before[m.run.ID].Result; m.run.SignedBy != "" && (before == nil || storage.Fingerprint(before) != storage.Fingerprint(m.analysis.Result)) {
-			m.run.SignedBy, m.run.SignedAt = "", time.Time{}
-		}
-		fresh = append(fresh, m.analysis)
-		changed = append(changed, m.run.ID)
+		m.compare(done.before[m.run.ID])
 	}
-	if a.readOnly {
-		return done, nil, nil
-	}
-	if err := a.db.AddAnalyses(fresh...); err != nil {
-		done.err = errors.Join(done.err, fmt.Errorf("the results could not be stored: %w", err))
-		return done, nil, nil
-	}
-	if a.db.MarkSettled(s.state) != nil { // it only saves work
-		return done, nil, nil
-	}
-	slices.Sort(changed)
-	return done, slices.Compact(changed), nil
+	return done, nil
 }
 
-// mostAtOnce bounds the workers, each of which holds a run's samples in memory, and a connection.
-const mostAtOnce = 8
+// compare keeps the stored analysis, with today's inputs, if the new one says the same.
+func (m *member) compare(stored storage.Analysis) {
+	if same(stored, m.analysis) {
+		stored.Inputs = m.analysis.Inputs
+		m.analysis = stored
+		return
+	}
+	m.analysis.ID = 0
+	if stored.Result == nil || storage.Fingerprint(stored.Result) != m.fingerprint() {
+		m.unsign()
+	}
+}
 
-// analyseAll gives the errors of the runs that were asked for. The others fail
-// when they are.
-func (a *Archive) analyseAll(s *snapshot, r request) error {
-	failures := make([]error, len(r.analyse))
-	places := map[int64]int{}
-	for i, run := range r.analyse {
-		places[run] = i
-		if s.member(run) == nil {
-			failures[i] = fmt.Errorf("run %d: %w", run, storage.ErrNotFound)
+// store writes the analyses that are new or have new inputs, and notes which runs that changes.
+func (a *Archive) store(done *outcome) error {
+	var analyses []storage.Analysis
+	var changed []int64
+	retests := map[int64]int64{}
+	for _, m := range done.members {
+		isNew := m.analysis.Result != nil && m.analysis.ID == 0
+		if isNew || m.analysis.Inputs != done.before[m.run.ID].Inputs {
+			analyses = append(analyses, m.analysis)
+			changed = append(changed, m.run.ID)
+		}
+		if m.run.CountedRun != 0 {
+			retests[m.run.ID] = m.run.CountedRun
 		}
 	}
-	var workers errgroup.Group
-	workers.SetLimit(min(runtime.GOMAXPROCS(0), mostAtOnce))
+	if err := a.db.Settle(done.state, analyses, retests); err != nil {
+		return err
+	}
+	done.changed = changed
+	return nil
+}
+
+// analyseAll gives the errors of the runs that were asked for. The others fail when they are.
+// It takes from analysed those whose inputs are still the same, and adds the new ones to it.
+func (a *Archive) analyseAll(s *snapshot, asked []int64, analysed map[int64]storage.Analysis) error {
+	failures := map[int64]error{}
+	for _, run := range asked {
+		failures[run] = nil
+		if s.member(run) == nil {
+			failures[run] = fmt.Errorf("run %d: %w", run, storage.ErrNotFound)
+		}
+	}
+	var due []*member
 	for _, m := range s.members {
-		place, asked := places[m.run.ID]
-		if m.run.Status == storage.Recording || !asked && m.analysis.Result != nil {
+		_, isAsked := failures[m.run.ID]
+		needed := isAsked || m.analysis.Result == nil || (m.stale != "" && !a.readOnly)
+		if !needed || m.run.Status == storage.Recording || !m.analysable() {
 			continue
 		}
-		workers.Go(func() error {
+		if earlier, found := analysed[m.run.ID]; found && earlier.Inputs.RunInputs == m.inputs {
+			m.renew(earlier)
+		} else {
+			due = append(due, m)
+		}
+	}
+	var mu sync.Mutex
+	a.forEach(due, func(m *member) {
+		fresh, err := a.analyseBriefly(s, m)
+		mu.Lock()
+		defer mu.Unlock()
+		failures[m.run.ID] = err
+		if err == nil {
+			m.renew(fresh)
+			analysed[m.run.ID] = fresh
+		}
+	})
+	var all []error
+	for _, run := range asked {
+		all = append(all, failures[run])
+	}
+	return errors.Join(all...)
+}
+
+func (m *member) renew(fresh storage.Analysis) {
+	m.analysis = fresh
+	m.stale = ""
+}
+
+// forEach works on several members at once.
+func (a *Archive) forEach(members []*member, work func(*member)) {
+	queue := make(chan *member, len(members))
+	for _, m := range members {
+		queue <- m
+	}
+	close(queue)
+	var workers sync.WaitGroup
+	for range a.db.Workers() {
+		workers.Go(func() {
 			defer failsafe.Guard()
-			if asked {
-				failures[place] = a.reanalyse(s, m, r.override)
-			} else {
-				_ = a.reanalyse(s, m, SettingsOverride{})
+			for m := range queue {
+				work(m)
 			}
-			return nil
 		})
 	}
-	_ = workers.Wait() // none returns an error
-	return errors.Join(failures...)
+	workers.Wait()
 }
 
-func (a *Archive) reanalyse(s *snapshot, m *member, override SettingsOverride) error {
-	return failsafe.Catch(func() error {
-		fresh, data, err := a.analyse(s, m, override)
+// analyseBriefly gives an analysis without its Curve, or every run's samples would be in memory at once.
+func (a *Archive) analyseBriefly(s *snapshot, m *member) (fresh storage.Analysis, err error) {
+	err = failsafe.Catch(func() (err error) {
+		var data *Channels
+		fresh, data, err = a.analyse(s, m, SettingsOverride{})
 		if fresh.Result != nil {
-			fresh.Result.Curve = analysis.Curve{} // or every run's samples would be in memory at once
-			m.analysis = fresh
+			fresh.Result.Curve = analysis.Curve{}
 			data.release()
 		}
 		return err
 	})
-}
-
-// derive works out again what rests on the lots and on the other runs' means.
-func (a *Archive) derive(s *snapshot) {
-	cohorts := map[bool]*campaign.Campaign{}
-	for simulated, lots := range s.lots {
-		cohorts[simulated] = s.cohort(simulated, lots)
-	}
-	for _, m := range s.members {
-		if m.analysis.Result == nil || m.specimen == nil || m.analysis.Version != analysis.Version {
-			continue
-		}
-		result := *m.analysis.Result
-		result.Values = maps.Clone(result.Values)
-		result.Derive(&m.specimen.Specimen, s.lots[m.run.Simulated])
-		m.analysis.Result, m.analysis.Created, m.analysis.Software = &result, time.Now(), a.Software
-		m.analysis.Predictions = cohorts[m.run.Simulated].Predict(&m.specimen.Specimen)
-	}
+	return fresh, err
 }
 
 // same compares analyses as they are stored, but for the order of their warnings.

@@ -3,6 +3,7 @@
 import { showAlarms } from "./alarms.js";
 import { get, settings } from "./api.js";
 import { initCampaign, showCampaign } from "./campaign.js";
+import { forgetEditions } from "./curves.js";
 import { announce, attempt, byId, control, quantity, setText } from "./dom.js";
 import { initImport, previewAll } from "./import.js";
 import { initRig, showRig } from "./rig.js";
@@ -20,6 +21,7 @@ const pages = { test: predict, rig: () => {}, runs: showRuns, run: openRun, impo
 let page = "";
 
 function route() {
+  forgetEditions();
   const [name, argument] = location.hash.slice(1).split("/");
   const hasRig = station.setup.has_rig;
   const offered = Object.hasOwn(pages, name) && (hasRig || !["test", "rig"].includes(name));

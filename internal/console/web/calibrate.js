@@ -25,7 +25,7 @@ export function showPoints() {
   const channel = control("channel").value;
   const points = pointsOf(channel);
   const rows = points.map((p) => [p.reference, String(Number(p.raw.toPrecision(8))), button("Remove", () => setPoints(channel, points.filter((other) => other !== p)), "link")]);
-  byId("points").replaceChildren(rows.length ? table({ head: ["Reference", "Raw reading", ""], rows }) : note("quiet", "Take three points or more, so that the fit can be checked."));
+  byId("points").replaceChildren(rows.length ? table({ head: ["Reference", "Raw reading", ""], align: "rrl", rows }) : note("quiet", "Take three points or more, so that the fit can be checked."));
   forgetFit();
 }
 

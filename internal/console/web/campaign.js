@@ -21,7 +21,7 @@ function query(more = {}) {
 /** @param {Chart} chart */
 function figure({ caption, x, y, log_x: logX, simulated, lines }) {
   const plot = new Plot(make("div", { className: "short" }));
-  plot.show({ x, y, logX, simulated, lines });
+  plot.show({ x: { label: x }, y: { label: y }, logX, simulated, lines });
   return make("figure", { className: "card chart" }, make("figcaption", {}, caption), plot.root);
 }
 

@@ -47,12 +47,9 @@ export function typeset(text) {
   return text.split(/(?<=\b[kCF])_([swuyn])\b/).map((part, i) => (i % 2 ? make("sub", {}, part) : part));
 }
 
-const numeric = /^(< )?[-−+]?\d[\d.]*( ± [\d.]+)?( [^ ]+)?$/;
-
-/** @param {{title?: string, head?: (Node | string)[], rows: (Node | string)[][]}} t @param {(row: number) => string} [classOf] */
+/** @param {{title?: string, head?: (Node | string)[], align?: string, rows: (Node | string)[][]}} t @param {(row: number) => string} [classOf] */
 export function table(t, classOf) {
-  const isNumber = (/** @type {Node | string} */ cell) => typeof cell === "string" && (cell === "" || numeric.test(cell));
-  const classes = (t.head ?? []).map((head, c) => (c > 0 && head !== "Specimen" && t.rows.every((row) => isNumber(row[c])) ? "number" : ""));
+  const classes = [...(t.align ?? "")].map((letter) => (letter === "r" ? "number" : ""));
   /** @param {"th" | "td"} tag @param {(Node | string)[]} row */
   const cells = (tag, row) => row.map((cell, c) => make(tag, { className: classes[c] ?? "" }, ...typeset(cell)));
   const element = make("table");
@@ -65,6 +62,11 @@ export function table(t, classOf) {
 /** @param {import("./api.js").Table[]} all */
 export function tables(all) {
   return all.map((t) => table(t));
+}
+
+/** Lists results, without what a case means. @param {import("./api.js").ResultLine[]} lines */
+export function resultTable(lines) {
+  return table({ rows: lines.map(({ label, value, range }) => [label, range ? `${value} (${range})` : value]) });
 }
 
 /** @param {import("./api.js").Warning[]} all */

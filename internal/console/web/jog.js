@@ -82,8 +82,8 @@ async function enable() {
     const answer = await post("test/check", { jog: values });
     if (!asked.isConnected) return; // something has been changed meanwhile
     mark(byId("jog-fields"));
-    const [[, , rate]] = answer.procedure[0].rows;
-    const limits = { ...answer.procedure[1], title: `At ${rate}, within these limits` };
+    const found = answer.procedure.find((/** @type {import("./api.js").Table} */ t) => t.key === "limits");
+    const limits = { ...found, title: `At ${answer.jog_rate}, within these limits` };
     const verdict = answer.passed ? note("notice", "See that everyone is clear of the frame.") : note("error", "The checks failed.");
     asked.replaceWith(...tables([limits]), ...findings(answer.findings), verdict);
     if (!answer.passed) return;

@@ -2,10 +2,11 @@
 
 /** A third number in a point marks a gap before it. @typedef {{label?: string, points: number[][], kind?: string}} Line */
 /** A point, or with one of x and y a line across. @typedef {{label: string, x?: number, y?: number}} Mark */
+/** @typedef {{label: string, unit?: string}} AxisName */
 /**
  * @typedef {object} Figure
- * @property {string} x
- * @property {string} y
+ * @property {AxisName} x
+ * @property {AxisName} y
  * @property {Line[]} lines of the kind line, dotted (with its samples), markers, guide or upright
  * @property {Mark[]} [marks]
  * @property {number[]} [box] in view: left, right, and perhaps bottom and top
@@ -17,6 +18,20 @@
 /** @typedef {{toPixel: (point: number[]) => number[], toValue: (pixel: number[]) => number[], box: number[]}} Scale */
 
 const dashes = [[], [8, 4], [2, 3], [10, 4, 2, 4], [14, 5]];
+
+/** @type {Figure} */
+export const blank = { x: { label: "" }, y: { label: "" }, lines: [] };
+
+/** @param {AxisName} axis */
+export function axisLabel({ label, unit }) {
+  return unit ? `${label} (${unit})` : label;
+}
+
+/** @param {{x: AxisName, y: AxisName}} a @param {{x: AxisName, y: AxisName}} b */
+export function sameAxes(a, b) {
+  const same = (/** @type {"x" | "y"} */ side) => a[side].label === b[side].label && a[side].unit === b[side].unit;
+  return same("x") && same("y");
+}
 
 /** @param {string} name */
 function colour(name) {
@@ -123,11 +138,11 @@ function paintAxes(pen, figure, frame, { box, toPixel }) {
     pen.write(String(y), frame.left - 7, at, "right", pen.quiet);
   }
   pen.stroke([[frame.left, frame.top], [frame.left, frame.bottom], [frame.right, frame.bottom]], pen.quiet, 1);
-  pen.write(figure.x, (frame.left + frame.right) / 2, below, "center");
+  pen.write(axisLabel(figure.x), (frame.left + frame.right) / 2, below, "center");
   if (figure.simulated) pen.write("SIMULATED", frame.right, below, "right", colour("orange"));
   pen.context.save();
   pen.context.rotate(-Math.PI / 2);
-  pen.write(figure.y, -(frame.top + frame.bottom) / 2, 9, "center");
+  pen.write(axisLabel(figure.y), -(frame.top + frame.bottom) / 2, 9, "center");
   pen.context.restore();
 }
 

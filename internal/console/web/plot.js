@@ -1,20 +1,15 @@
 // A plot that can be read with a cursor, zoomed with a box, and clicked.
 
 import { make } from "./dom.js";
-import { paint, swatch } from "./paint.js";
+import { axisLabel, blank, paint, sameAxes, swatch } from "./paint.js";
 
 const leastDrag = 8; // pixels; less is a click
 const clickReach = 30; // pixels from a sample
 const dark = matchMedia("(prefers-color-scheme: dark)");
 
-/** @param {import("./api.js").Axis} axis */
-export function axisLabel({ label, unit }) {
-  return unit ? `${label} (${unit})` : label;
-}
-
 export class Plot {
   /** @type {import("./paint.js").Figure} */
-  figure = { x: "", y: "", lines: [] };
+  figure = blank;
   /** @type {import("./paint.js").Scale | undefined} */
   scale;
   /** The sample under the cursor. @type {{line: number, index: number, distance: number} | undefined} */
@@ -45,9 +40,9 @@ export class Plot {
 
   /** @param {import("./paint.js").Figure} figure */
   show(figure) {
-    if (figure.x !== this.figure.x || figure.y !== this.figure.y) this.ownBox = undefined;
+    if (!sameAxes(figure, this.figure)) this.ownBox = undefined;
     this.figure = figure;
-    this.canvas.ariaLabel = `${figure.y} against ${figure.x}`;
+    this.canvas.ariaLabel = `${axisLabel(figure.y)} against ${axisLabel(figure.x)}`;
     this.root.dataset.points = String(figure.lines[0]?.points.length ?? 0);
     this.keys.replaceChildren(...figure.lines.flatMap((line, i) => (line.label ? [make("span", {}, swatch(line, i), line.label)] : [])));
     this.cursor = undefined;
@@ -74,8 +69,8 @@ export class Plot {
       this.reading.textContent = "";
       return;
     }
-    /** @param {string} axis @param {number} value */
-    const word = (axis, value) => axis.replace(/(?: \((.*)\))?$/, (_, unit) => ` ${Number(value.toPrecision(5))} ${unit ?? ""}`).trim();
+    /** @param {import("./paint.js").AxisName} axis @param {number} value */
+    const word = ({ label, unit = "" }, value) => `${label} ${Number(value.toPrecision(5))} ${unit}`.trim();
     const parts = [figure.lines[this.cursor.line].label, word(figure.x, figure.logX ? 10 ** sample[0] : sample[0]), word(figure.y, sample[1])];
     this.reading.textContent = parts.filter(Boolean).join(" · ");
   }

@@ -8,6 +8,8 @@ import { station } from "./station.js";
 import { trend } from "./trend.js";
 
 const plot = new Plot(byId("trend"));
+/** The channels' names, by their rows. @type {string[]} */
+let listed = [];
 
 /** @param {import("./api.js").Rig} rig */
 function showChannels({ channels }) {
@@ -17,14 +19,15 @@ function showChannels({ channels }) {
     c.zeroed ? "yes" : "", c.calibrated ?? "–", c.due ? c.due + (c.due < today.slice(0, c.due.length) ? " OVERDUE" : "") : "–",
   ]);
   const classOf = (/** @type {number} */ i) => `${channels[i].value ? "" : "stale"} ${channels[i].name === control("channel").value ? "chosen" : ""}`;
-  byId("channels").replaceChildren(table({ head: ["Channel", "Value", "Quality", "Rate", "Zeroed", "Calibrated", "Due"], rows }, classOf));
+  byId("channels").replaceChildren(table({ head: ["Channel", "Value", "Quality", "Rate", "Zeroed", "Calibrated", "Due"], align: "lrlrlll", rows }, classOf));
+  listed = channels.map((c) => c.name);
 }
 
 /** @param {import("./api.js").Rig} rig */
 function showDevices({ devices }) {
   const rows = devices.map((d) => [d.name, d.bus, quantity(d.rate_achieved), String(d.failures), String(d.missed_polls)]);
   byId("devices").replaceChildren(
-    table({ head: ["Device", "Bus", "Mean rate", "Failed reads", "Missed polls"], rows }, (i) => (devices[i].error ? "stale" : "")),
+    table({ head: ["Device", "Bus", "Mean rate", "Failed reads", "Missed polls"], align: "llrrr", rows }, (i) => (devices[i].error ? "stale" : "")),
     ...devices.filter((d) => d.error).map((d) => note("error", `${d.name}: ${d.error}`)),
   );
 }
@@ -72,7 +75,8 @@ export function initRig() {
   };
   byId("channel").addEventListener("change", chosen);
   byId("channels").addEventListener("pointerdown", (e) => { // a click would be lost, since the rows keep being replaced
-    const name = /** @type {Element} */ (e.target).closest("tbody tr")?.firstChild?.textContent;
+    const row = /** @type {HTMLTableRowElement | null} */ (/** @type {Element} */ (e.target).closest("tbody tr"));
+    const name = row && listed[row.sectionRowIndex];
     if (!name) return;
     control("channel").value = name;
     chosen();

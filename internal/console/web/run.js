@@ -13,21 +13,19 @@ const ask = turns();
 let story;
 /** @type {import("./api.js").Run | undefined} */
 let opened;
+let specimenShown = "";
 /** The amendment that waits for its reason. */
 let proposal = {};
 
-/** @param {import("./api.js").Table | undefined} results */
-function tiles(results) {
-  return (results?.rows ?? []).map(([label, text]) => {
-    const [, value, remark] = text.match(/^(.*?)(?:: .*| \((range .*)\))?$/s) ?? [];
-    return make("div", { title: text }, make("span", {}, ...typeset(label)), make("strong", {}, value), make("span", {}, remark ?? ""));
-  });
+/** @param {import("./api.js").ResultLine} line */
+function tile({ label, value, range = "", meaning = "" }) {
+  return make("div", { title: meaning }, make("span", {}, ...typeset(label)), make("strong", {}, value), make("span", {}, range));
 }
 
 /** @param {import("./api.js").Shown} shown */
-function tags({ data, notices }) {
+function tags({ data, marks: notices }) {
   const tag = (/** @type {string} */ text, kind = "") => make("span", { className: `tag ${kind}` }, text);
-  const marks = notices.map((text) => tag(text.match(/^[A-Z ]+\b/)?.[0].trim() ?? text));
+  const marks = notices.map((notice) => tag(notice.label));
   if (data.signed) return [...marks, tag("SIGNED", "good")];
   return Object.keys(data.results).length ? [...marks, tag("UNCHECKED", "plain")] : marks;
 }
@@ -62,22 +60,23 @@ function candidateButton({ slip_load: load, slip_case: kind, yield_strength: str
 
 /** @param {import("./api.js").Shown} shown */
 function show(shown) {
-  const { data, title, notices, tables } = shown;
+  const { data, title, marks, headline, tables } = shown;
   opened = data;
+  specimenShown = shown.specimen_digest;
   setText("run-title", title);
   byId("run-tags").replaceChildren(...tags(shown));
   byId("run-links").replaceChildren(...links(`runs/${data.run}`, {
     Report: "report.html", PDF: "report.pdf", CSV: "export.csv", Excel: "export.xlsx", Parquet: "export.parquet", Curve: "export.csv?shape=curve",
   }));
-  byId("tiles").replaceChildren(...tiles(tables.find((t) => t.title === "Results")));
-  byId("run-remarks").replaceChildren(...notices.map((text) => note("notice", text)), ...warnings(data.warnings));
+  byId("tiles").replaceChildren(...headline.map(tile));
+  byId("run-remarks").replaceChildren(...marks.map((mark) => note("notice", mark.text)), ...warnings(data.warnings));
   byId("candidates").replaceChildren(...(data.candidates ?? []).map(candidateButton));
   byId("signed").replaceChildren(data.signed ? note("passed", `Checked by ${data.signed.by} on ${when(data.signed.at)}.`) : "");
   byId("sign").hidden = !Object.keys(data.results).length;
   byId("sign").classList.toggle("main", !data.signed);
   setText("sign", data.signed ? "Sign them too" : "Sign these results");
   byId("by-rule").hidden = data.results.slip_case !== "manual";
-  const details = tables.filter((t) => !["Results", "Notes"].includes(t.title));
+  const details = tables.filter((t) => t.key !== "results" && t.key !== "notes");
   byId("run-body").replaceChildren(...details.map((t, i) => make("details", { open: i === 0 }, make("summary", {}, t.title), table({ ...t, title: "" }))));
   story.show(data);
 }
@@ -117,8 +116,8 @@ async function change(route, body, where) {
   if (!run || opened?.run !== run) return;
   show(shown);
   byId("decide").hidden = true;
-  const changed = answer.tables.find((t) => t.title === "Changed");
-  byId(where).replaceChildren(note("passed", changed ? changed.rows.join("\n") : "Done. No result changed."));
+  const unwritten = answer.data.warnings.filter((w) => ["no_report", "report_held"].includes(w.code));
+  byId(where).replaceChildren(note("passed", answer.changes.join("\n") || "Done. No result changed."), ...warnings(unwritten));
   fillAmendment(shown, await plotRun(run, false));
 }
 
@@ -131,7 +130,7 @@ export function initRun() {
   act("by-rule", "decided", () => propose("Set the slip load by the rule", { slip_load: "rule" }));
   act("sign", "signed", async () => {
     needOperator();
-    const shown = await post(`runs/${opened?.run}/sign?tables`, { fingerprint: opened?.fingerprint });
+    const shown = await post(`runs/${opened?.run}/sign?tables`, { fingerprint: opened?.fingerprint, specimen_digest: specimenShown });
     if (shown.data.run === opened?.run) show(shown);
   });
 }

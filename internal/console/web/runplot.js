@@ -1,9 +1,10 @@
 // The plot on a run's page.
 
 import { get, turns } from "./api.js";
-import { act, byId, control, messageOf, offer, setText } from "./dom.js";
-import { axisLabel, Plot } from "./plot.js";
-import { curvesOf, sameAxes } from "./runs.js";
+import { showCurvesOf } from "./curves.js";
+import { act, attempt, byId, control, messageOf, offer, setText } from "./dom.js";
+import { blank, sameAxes } from "./paint.js";
+import { Plot } from "./plot.js";
 import { station } from "./station.js";
 
 const mostDots = 400; // samples in view, over which they would hide the line
@@ -33,7 +34,7 @@ function show(curve, others) {
   const lines = [curve, ...others.filter((c) => sameAxes(c, curve))]
     .map((c) => ({ label: `${c.specimen} (run ${c.run})`, points: c.points, kind: c === curve && dotted ? "dotted" : "line" }));
   const simulated = [curve, ...others].some((c) => c.simulated);
-  plot.show({ x: axisLabel(curve.x), y: axisLabel(curve.y), lines, marks: curve.marks, box: view.box, simulated, floating: curve.y.key.startsWith("channel:") });
+  plot.show({ x: curve.x, y: curve.y, lines, marks: curve.marks, box: view.box, simulated, floating: curve.y.key.startsWith("channel:") });
   byId("zoom-slip").hidden = !limit();
   const picks = limit() && !document.body.classList.contains("view-only");
   setText("plot-hint", `Drag a box to zoom${dotted ? "" : " in to the samples"}.${picks ? " Click one to set the slip load." : ""}`);
@@ -45,13 +46,14 @@ async function refresh() {
   const ticked = [...station.ticked].filter((run) => run !== view.run);
   byId("with-ticked-label").hidden = !ticked.length;
   try {
-    const [curve, others] = await Promise.all([get(`runs/${view.run}/plot?${new URLSearchParams(query)}`), curvesOf(control("with-ticked").checked ? ticked : [], query)]);
+    const curve = await get(`runs/${view.run}/plot?${new URLSearchParams(query)}`);
     if (!latest()) return;
     own = curve;
-    show(curve, others);
+    show(curve, []);
+    if (control("with-ticked").checked) attempt(byId("problem"), () => showCurvesOf(ticked, query, latest, (others) => show(curve, others)));
   } catch (error) {
     if (!latest()) return;
-    plot.show({ x: "", y: "", lines: [] });
+    plot.show(blank);
     setText("plot-hint", messageOf(error));
   }
 }
@@ -66,7 +68,7 @@ function zoom(box) {
 export async function plotRun(run, afresh) {
   if (afresh) {
     [view, own] = [{ run, x: "", y: "" }, undefined];
-    plot.show({ x: "", y: "", lines: [] });
+    plot.show(blank);
   }
   await refresh();
   return (own?.axes ?? []).filter((axis) => axis.key.startsWith("channel:")).map((axis) => axis.label);

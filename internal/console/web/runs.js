@@ -1,15 +1,18 @@
 // The Runs page: the table, the queue for review, and the ticked runs' curves.
 
 import { get, turns } from "./api.js";
+import { noteEditions, showCurvesOf } from "./curves.js";
 import { act, attempt, byId, control, make, note, offer, setText, table, typeset, when } from "./dom.js";
-import { axisLabel, Plot } from "./plot.js";
+import { sameAxes } from "./paint.js";
+import { Plot } from "./plot.js";
 import { station } from "./station.js";
 
-/** @typedef {{run: import("./api.js").Run, cells: string[]}} Row */
+/** Its cells are by the columns' keys. @typedef {{run: import("./api.js").Run, cells: Record<string, string>}} Row */
+/** @typedef {{key: string, label: string, align: string}} Column */
 
 /** @param {import("./api.js").Run} run */
 export function needsReview(run) {
-  return !run.excluded && run.warnings.some((w) => w.code === "needs_review");
+  return !run.excluded && !run.discarded && run.warnings.some((w) => w.code === "needs_review");
 }
 
 /** @type {Record<string, (run: import("./api.js").Run) => boolean>} */
@@ -21,31 +24,48 @@ const filters = {
   "Stopped or interrupted": (run) => !run.relief && ["stopped", "interrupted"].includes(run.status),
   Excluded: (run) => !!run.excluded,
   "With jogs and unloads": () => true,
+  Discarded: () => true,
 };
 
 const pageSize = 200;
 const collator = new Intl.Collator(undefined, { numeric: true });
 const [askList, askCurves] = [turns(), turns()];
 const overlay = new Plot(byId("overlay"), { zoom: showCurves });
-const sorting = { by: "Run", descending: true };
-let list = { head: /** @type {string[]} */ ([]), rows: /** @type {Row[]} */ ([]) };
+const sorting = { by: "run", descending: true };
+let list = { columns: /** @type {Column[]} */ ([]), rows: /** @type {Row[]} */ ([]) };
 let shownRows = pageSize;
 
-/** Empty cells come last either way. @param {string} a @param {string} b @param {boolean} asNumbers */
-function compare(a, b, asNumbers) {
-  if (!a || !b) return Number(!a) - Number(!b);
-  return (sorting.descending ? -1 : 1) * (asNumbers ? parseFloat(a) - parseFloat(b) : collator.compare(a, b));
+/** Gives what a run is sorted by in a column, or undefined if it has nothing there. @param {import("./api.js").Run} run @param {string} key */
+function sortValue(run, key) {
+  /** @type {Record<string, string | number | undefined>} */
+  const own = {
+    run: run.run, specimen: run.specimen, date: Date.parse(run.started), group: run.group, status: run.status,
+    failure_mode: run.failure_mode, signed_by: run.signed?.by,
+    notes: [needsReview(run), run.excluded, run.counted_run, run.simulated].map((mark) => (mark ? "0" : "1")).join(""),
+  };
+  const value = own[key] ?? run.results[key];
+  if (value === "") return undefined;
+  return typeof value === "object" ? value.value : value;
+}
+
+/** Runs with no value come last either way. @param {Row} first @param {Row} second */
+function compare(first, second) {
+  const a = sortValue(first.run, sorting.by);
+  const b = sortValue(second.run, sorting.by);
+  if (a === undefined || b === undefined) return Number(a === undefined) - Number(b === undefined);
+  const order = typeof a === "number" && typeof b === "number" ? a - b : collator.compare(String(a), String(b));
+  return sorting.descending ? -order : order;
 }
 
 function chosenRows() {
   const [group, from, to] = ["group-filter", "from-date", "to-date"].map((id) => control(id).value);
   const rows = list.rows.filter(({ run }) => {
     const day = when(run.started).split(" ")[0];
-    return filters[control("state-filter").value](run) && (!group || run.group === group) && day >= from && (!to || day <= to);
+    const state = control("state-filter").value;
+    const listed = filters[state](run) && !!run.discarded === (state === "Discarded");
+    return listed && (!group || run.group === group) && day >= from && (!to || day <= to);
   });
-  const column = Math.max(0, list.head.indexOf(sorting.by));
-  const asNumbers = rows.every(({ cells }) => /^(-?[\d.]+( [a-zA-Z]+)?)?$/.test(cells[column])) && !["Specimen", "Group"].includes(sorting.by);
-  return rows.sort((a, b) => compare(a.cells[column], b.cells[column], asNumbers));
+  return rows.sort(compare);
 }
 
 /** @param {number} run */
@@ -58,28 +78,32 @@ function tickBox(run) {
   return box;
 }
 
-/** @param {string} name */
-function sortButton(name) {
+/** @param {Column} column */
+function sortButton({ key, label }) {
   const onclick = () => {
-    Object.assign(sorting, { by: name, descending: sorting.by === name && !sorting.descending });
+    Object.assign(sorting, { by: key, descending: sorting.by === key && !sorting.descending });
     showList();
     /** @type {HTMLElement} */ (byId("list").querySelector("[aria-sort] button")).focus();
   };
-  return make("button", { type: "button", name, onclick }, ...typeset(name));
+  const element = make("button", { type: "button", name: label, onclick }, ...typeset(label));
+  element.dataset.key = key;
+  return element;
 }
 
 function showList() {
   const all = chosenRows();
   const shown = all.slice(0, shownRows);
-  const columns = list.head.map((_, c) => c).filter((c) => shown.some(({ cells }) => cells[c]));
+  const columns = list.columns.filter(({ key }) => shown.some(({ cells }) => cells[key]));
   const rows = shown.map(({ run, cells }) => {
     const link = (/** @type {string} */ text) => make("a", { href: `#run/${run.run}` }, text);
-    return [tickBox(run.run), ...columns.map((c) => (c <= 1 ? link(cells[c]) : cells[c]))];
+    return [tickBox(run.run), ...columns.map(({ key }) => (["run", "specimen"].includes(key) ? link(cells[key]) : cells[key]))];
   });
-  const classOf = (/** @type {number} */ i) => (needsReview(shown[i].run) ? "review" : shown[i].run.excluded ? "excluded" : "");
+  const head = ["Plot", ...columns.map(sortButton)];
+  const align = `l${columns.map((column) => column.align).join("")}`;
+  const classOf = (/** @type {number} */ i) => (needsReview(shown[i].run) ? "review" : shown[i].run.excluded || shown[i].run.counted_run ? "excluded" : "");
   const empty = list.rows.length || control("search").value ? "No run fits." : "There are no runs yet. Import some files, or make a test.";
-  byId("list").replaceChildren(rows.length ? table({ head: ["Plot", ...columns.map((c) => sortButton(list.head[c]))], rows }, classOf) : note("quiet", empty));
-  byId("list").querySelector(`[name="${sorting.by}"]`)?.parentElement?.setAttribute("aria-sort", sorting.descending ? "descending" : "ascending");
+  byId("list").replaceChildren(rows.length ? table({ head, align, rows }, classOf) : note("quiet", empty));
+  byId("list").querySelector(`[data-key="${sorting.by}"]`)?.parentElement?.setAttribute("aria-sort", sorting.descending ? "descending" : "ascending");
   setText("count", all.length ? `${shown.length} of ${all.length} runs` : "");
   byId("more").hidden = shown.length === all.length;
 }
@@ -95,51 +119,49 @@ function showQueue(runs) {
 
 async function readList() {
   const latest = askList();
-  /** @type {{data: import("./api.js").Run[], tables: import("./api.js").Table[]}} */
-  const { data, tables: [found] } = await get(`runs?tables&q=${encodeURIComponent(control("search").value)}`);
+  /** @type {import("./api.js").Listed} */
+  const listed = await get(`runs?tables&all&q=${encodeURIComponent(control("search").value)}`);
   if (!latest()) return;
-  const named = found?.head?.[1] === "Specimen"; // a column with no cells is left out
-  const rest = (/** @type {string[]} */ row) => row.slice(named ? 2 : 1);
-  const rows = data.map((run, i) => ({ run, cells: [String(run.run), run.specimen, when(run.started), run.group ?? "", ...rest(found.rows[i])] }));
-  list = { head: ["Run", "Specimen", "Date", "Group", ...rest(found?.head ?? [])], rows };
+  noteEditions(listed);
+  const { data, tables: [found] } = listed;
+  const keys = found?.columns ?? [];
+  const first = [["run", "Run"], ["specimen", "Specimen"], ["date", "Date"], ["group", "Group"]].map(([key, label]) => ({ key, label, align: "l" }));
+  const given = keys.map((key, c) => ({ key, label: found.head?.[c] ?? key, align: found.align?.[c] ?? "l" }));
+  const rows = data.map((run, i) => {
+    const cells = Object.fromEntries(keys.map((key, c) => [key, found.rows[i][c]]));
+    return { run, cells: { ...cells, date: when(run.started), group: run.group ?? "" } };
+  });
+  list = { columns: [...first, ...given.filter(({ key }) => !first.some((column) => column.key === key))], rows };
   const groups = new Set([control("group-filter").value, ...data.map((run) => run.group ?? "")].filter(Boolean).sort(collator.compare));
   offer("group-filter", ["", ...groups], (group) => group || "All groups");
   showQueue(data);
   showList();
 }
 
-/**
- * Gives some runs' curves, less any that cannot be read.
- * @param {number[]} runs @param {Record<string, string>} query @returns {Promise<import("./api.js").Plotted[]>}
- */
-export async function curvesOf(runs, query) {
-  const answers = await Promise.allSettled(runs.map((run) => get(`runs/${run}/plot?${new URLSearchParams(query)}`)));
-  return answers.flatMap((a) => (a.status === "fulfilled" ? [a.value] : []));
-}
-
-/** @param {import("./api.js").Plotted} curve @param {import("./api.js").Plotted} first */
-export function sameAxes(curve, first) {
-  return axisLabel(curve.x) === axisLabel(first.x) && axisLabel(curve.y) === axisLabel(first.y);
-}
-
-/** @param {number[] | undefined} box */
-async function showCurves(box) {
-  const latest = askCurves();
-  const all = await curvesOf([...station.ticked], { box: box?.join() ?? "" });
-  if (!latest()) return;
+/** @param {import("./api.js").Plotted[]} all @param {number} awaited how many are yet to come @param {number[] | undefined} box */
+function showOverlay(all, awaited, box) {
   const curves = all.filter((c) => sameAxes(c, all[0]));
   byId("compare").hidden = !curves.length;
   if (!curves.length) return;
-  const omitted = station.ticked.size - curves.length;
-  setText("overlay-note", omitted ? `Left out, for want of these axes: ${omitted}.` : "Drag a box to zoom.");
+  const omitted = station.ticked.size - awaited - curves.length;
+  const whenWhole = omitted ? `Left out, for want of these axes: ${omitted}.` : "Drag a box to zoom.";
+  setText("overlay-note", awaited ? `Reading ${awaited} more…` : whenWhole);
   overlay.show({
-    x: axisLabel(curves[0].x), y: axisLabel(curves[0].y), box, simulated: curves.some((c) => c.simulated), marks: curves[0].marks.filter((m) => m.y === undefined),
+    x: curves[0].x, y: curves[0].y, box, simulated: curves.some((c) => c.simulated), marks: curves[0].marks.filter((m) => m.y === undefined),
     lines: curves.map((c) => ({ label: `${c.specimen} (run ${c.run})`, points: c.points })),
   });
 }
 
-export function showRuns() {
-  return Promise.all([readList(), showCurves(undefined)]);
+/** @param {number[] | undefined} box */
+function showCurves(box) {
+  const latest = askCurves();
+  const wanted = () => latest() && !byId("page-runs").hidden;
+  return attempt(byId("problem"), () => showCurvesOf([...station.ticked], { box: box?.join() ?? "" }, wanted, (all, awaited) => showOverlay(all, awaited, box)));
+}
+
+export async function showRuns() {
+  await readList();
+  await showCurves(undefined);
 }
 
 export function initRuns() {

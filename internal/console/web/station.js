@@ -11,6 +11,7 @@ export const station = {
 
 export async function readSetup() {
   station.setup = await get("setup");
+  settings.laneKey = station.setup.lane_key ?? "";
 }
 
 /** Refuses to go on until someone has given their name. */

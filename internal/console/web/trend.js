@@ -24,5 +24,5 @@ export function trend(channel, simulated) {
     [unit, last] = value ? [value.unit, at] : [unit, -Infinity];
   }
   const box = [Math.min(-leastSpan, points[0]?.[0] ?? 0), 0];
-  return { x: "Time until now (s)", y: unit ? `${channel} (${unit})` : channel, lines: [{ points }], box, floating: true, simulated };
+  return { x: { label: "Time until now", unit: "s" }, y: { label: channel, unit }, lines: [{ points }], box, floating: true, simulated };
 }

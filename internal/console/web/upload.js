@@ -1,13 +1,13 @@
 // One file on its way in, with its own columns, specimen and preview.
 
 import { post, turns } from "./api.js";
-import { button, make, note, table, warnings } from "./dom.js";
+import { button, make, note, resultTable, table, warnings } from "./dom.js";
 import { byKey, field, fillSpecimen, inputsOf, mark, valuesOf } from "./form.js";
-import { axisLabel, Plot } from "./plot.js";
+import { Plot } from "./plot.js";
 
 /** @typedef {{number: number, name: string, unit: string, role: string, first: number[]}} Column */
 /**
- * @typedef {{parts: number, columns: Column[], question?: string, specimen: import("./api.js").Field[],
+ * @typedef {{parts: number, columns: Column[], question?: string, asks?: string[], specimen: import("./api.js").Field[],
  *   run?: import("./api.js").Run, plot?: import("./api.js").Plotted}} Preview
  */
 
@@ -83,23 +83,22 @@ export class Upload {
     this.columns.replaceChildren(rows.length ? make("div", { className: "scroll" }, table({ head: ["Column", "First values", "Is the"], rows })) : "");
   }
 
-  /** @param {Preview} preview @param {import("./api.js").Table[]} tables */
-  show({ columns, parts, question, specimen, run, plot }, tables) {
+  /** @param {Preview} preview @param {import("./api.js").ResultLine[]} headline */
+  show({ columns, parts, question, asks = [], specimen, run, plot }, headline) {
     if (!this.chosen.columns) this.showColumns(columns);
     if (!this.chosen.specimen) fillSpecimen(this.specimen, { id: this.file.name.replace(/\.[^.]*$/, ""), ...byKey(specimen) });
     mark(this.specimen);
     this.described.textContent = `Describe specimen “${valuesOf(this.specimen).id ?? ""}”`;
     const used = inputsOf(this.columns).map((select) => `${select.value}-unit`);
     for (const input of inputsOf(this.units)) /** @type {HTMLElement} */ (input.parentElement).hidden = !used.includes(input.name) && !input.value;
-    if (parts > 1 || question?.match(/“(part|decimal|encoding)/)) this.more.open = true;
+    if (parts > 1 || inputsOf(this.format).some((input) => asks.includes(input.name))) this.more.open = true;
 
     this.said.replaceChildren(question ? note("warning", question) : "");
     if (question && columns.length && !this.chosen.columns) this.said.append(button("The columns are right as shown", () => this.edited(this.columns)));
     if (!question && !run) this.said.append(note("notice", "No column is the load, so this file would be stored with no results."));
-    const rows = tables[0]?.rows.map(([label, value]) => [label, value.replace(/: .*/, "")]) ?? [];
-    this.results.replaceChildren(table({ rows }), ...warnings(run?.warnings ?? []));
+    this.results.replaceChildren(resultTable(headline), ...warnings(run?.warnings ?? []));
     this.plot.root.hidden = !plot?.points.length;
-    if (plot) this.plot.show({ x: axisLabel(plot.x), y: axisLabel(plot.y), lines: [{ points: plot.points }], marks: plot.marks, simulated: run?.simulated });
+    if (plot) this.plot.show({ x: plot.x, y: plot.y, lines: [{ points: plot.points }], marks: plot.marks, simulated: run?.simulated });
     this.allow(!question);
   }
 
@@ -114,8 +113,8 @@ export class Upload {
     this.allow(false);
     const latest = this.ask();
     try {
-      const { data, tables } = await post(`import/preview?${this.query()}`, this.file);
-      if (latest()) this.show(data, tables);
+      const { data, headline } = await post(`import/preview?${this.query()}`, this.file);
+      if (latest()) this.show(data, headline);
     } catch (error) {
       if (latest()) this.refuse(error);
     }
@@ -129,7 +128,7 @@ export class Upload {
       const { data } = await post(`import?${this.query()}`, this.file);
       const link = make("a", { href: `#run/${data.run}` }, `run ${data.run}`);
       const outcome = make("p", { className: data.duplicate ? "notice" : "passed" }, `${this.file.name} ${data.duplicate ? "was already" : "is"} `, link);
-      this.element.replaceChildren(outcome, ...warnings(data.warnings.filter((w) => ["other_columns", "needs_review"].includes(w.code))));
+      this.element.replaceChildren(outcome, ...warnings(data.warnings.filter((w) => ["other_columns", "needs_review", "discarded"].includes(w.code))));
       this.done(this);
     } catch (error) {
       this.refuse(error);

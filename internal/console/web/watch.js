@@ -63,7 +63,7 @@ export function showRunning({ rig, predicted }, test) {
   const marks = test.purpose === "test" ? [{ label: `Limit ${setting(test.slip_limit)}`, x: test.slip_limit.value }] : [];
   if (predicted) marks.push({ label: `Predicted ${quantity(predicted.capacity)} (${predicted.model})`, y: predicted.capacity.value });
   showPlot(rig, {
-    x: `Slip (${test.slip_limit.unit})`, y: `Load (${test.peak_load.unit})`, lines: [{ points: test.curve }], marks,
+    x: { label: "Slip", unit: test.slip_limit.unit }, y: { label: "Load", unit: test.peak_load.unit }, lines: [{ points: test.curve }], marks,
     tip: active && !!rig?.load && !!rig.slip, simulated: rig?.simulated,
   });
 }
