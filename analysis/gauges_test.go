@@ -203,3 +203,15 @@ func TestAStiffnessIsNeverNegative(t *testing.T) {
 		t.Errorf("got %v", q)
 	}
 }
+
+func TestAGaugeWithAnOffsetThatThenDiesGetsBothWarnings(t *testing.T) {
+	d := shapes["gradual"](rand.New(rand.NewPCG(1, 3)), 150, 200)
+	record := d.record()
+	record.Slip = []analysis.Series{scaled("ac1", d.slip, inch, 0), scaled("ac2", d.slip, inch, 0), scaled("ac3", d.slip, inch, 0.004*inch)}
+	record.Slip[2].Zeroed = true
+	fill(record.Slip[2].Values[firstPast(d.slip)/2:], math.NaN())
+	got := analyze(record, nil)
+	if !strings.Contains(messages(got, "slip_offset"), "ac3") || !strings.Contains(messages(got, "gauge_left_out"), "ac3 stopped") {
+		t.Errorf("got %v", got.Warnings)
+	}
+}

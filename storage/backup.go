@@ -50,7 +50,7 @@ func saveCopy(path string, write func(temp string) error) error {
 	safefile.Sweep(dir)
 	temp, err := safefile.NewTemp(dir)
 	if err != nil {
-		return fmt.Errorf("cannot write %s (%v); check its folder", path, errors.Unwrap(err))
+		return fmt.Errorf("cannot write %s (%w); check its folder", path, errors.Unwrap(err))
 	}
 	defer temp.Remove()
 	if err := write(temp.Path); err != nil {

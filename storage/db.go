@@ -40,10 +40,13 @@ type DB struct {
 	path     string // as it was opened
 	readOnly bool
 
-	file         atomic.Pointer[file]
-	moving       sync.Mutex // guards the file's anchor, and the change to another file
-	stopWatching func()     // nil unless it is a writer
-	recording    atomic.Int32
+	file      atomic.Pointer[file]
+	moving    sync.Mutex // guards the file's anchor, and the change to another file
+	recording atomic.Int32
+
+	closing   chan struct{}
+	closeOnce sync.Once
+	watching  sync.WaitGroup
 }
 
 // Open opens a database, creating or upgrading it as needed. Runs whose recorder
@@ -76,7 +79,7 @@ func open(path string, steps []string) (*DB, error) {
 		_ = db.Close()
 		return nil, fmt.Errorf("%s %w", path, err)
 	}
-	db.stopWatching = sync.OnceFunc(db.watchPath())
+	db.watchPath()
 	db.recoverRuns()
 	return db, nil
 }
@@ -157,9 +160,8 @@ func (db *DB) Path() string { return db.file.Load().path }
 
 // Close closes the database.
 func (db *DB) Close() error {
-	if db.stopWatching != nil {
-		db.stopWatching()
-	}
+	db.closeOnce.Do(func() { close(db.closing) })
+	db.watching.Wait()
 	err := db.sql.Close()
 	if anchor := db.file.Load().anchor; anchor != nil {
 		err = errors.Join(err, anchor.Close())

@@ -56,7 +56,7 @@ func (f *file) connect() (*sqlite3.SQLiteConn, error) {
 
 // newDB connects to a file when it is first used.
 func newDB(f *file, readOnly bool) *DB {
-	db := &DB{path: f.path, readOnly: readOnly}
+	db := &DB{path: f.path, readOnly: readOnly, closing: make(chan struct{})}
 	db.sql = sql.OpenDB(connector{db})
 	db.use(f)
 	return db

@@ -60,15 +60,13 @@ func lostName(was os.FileInfo, path string) bool {
 }
 
 // watchPath takes the log away from a path as soon as the file has left it, also while
-// nothing is written. It goes on until the function that it gives is called.
-func (db *DB) watchPath() (stop func()) {
-	stopping, stopped := make(chan struct{}), make(chan struct{})
-	go func() {
+// nothing is written. It looks for the last time as the database is closed.
+func (db *DB) watchPath() {
+	db.watching.Go(func() {
 		defer failsafe.Guard()
-		defer close(stopped)
 		for over := false; !over; {
 			select {
-			case <-stopping:
+			case <-db.closing:
 				over = true
 			case <-time.After(commitPeriod):
 			}
@@ -76,11 +74,7 @@ func (db *DB) watchPath() (stop func()) {
 			db.file.Load().withdrawLog()
 			db.moving.Unlock()
 		}
-	}()
-	return func() {
-		close(stopping)
-		<-stopped
-	}
+	})
 }
 
 // withdrawLog empties the log of a moved file into that file, so that a renamed one

@@ -50,3 +50,26 @@ func ExampleCampaign_Groups() {
 	fmt.Printf("%s: n %d, mean %.3f, SD %.3f\n", group.Name, k.N, k.Mean, k.SD)
 	// Output: Class A: n 3, mean 0.460, SD 0.020
 }
+
+func TestTheLatestTestThatReachedItsResultCounts(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(later *campaign.Entry)
+		want   string
+	}{
+		"a retest":      {func(*campaign.Entry) {}, "[2]"},
+		"cut short":     {func(e *campaign.Entry) { delete(e.Result.Values, analysis.SlipLoad) }, "[1]"},
+		"another group": {func(e *campaign.Entry) { e.Specimen.Group = "other" }, "[1 2]"},
+		"a creep test":  {func(e *campaign.Entry) { e.Specimen.Test = "creep" }, "[1 2]"},
+	} {
+		entries := slipped(400, 400)
+		entries[0].Run, entries[1].Run = 1, 2
+		c.change(&entries[1])
+		var counted []int64
+		for _, e := range campaign.New(entries, nil).CountOnce().Entries {
+			counted = append(counted, e.Run)
+		}
+		if fmt.Sprint(counted) != c.want {
+			t.Errorf("%s: runs %v count", name, counted)
+		}
+	}
+}

@@ -5,6 +5,7 @@ package main
 import (
 	"crypto/sha256"
 	"database/sql"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -13,11 +14,14 @@ import (
 	"path/filepath"
 	"reflect"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
 
 	. "github.com/sliprig/sliprig/internal/testenv"
+	"github.com/sliprig/sliprig/storage"
 )
 
 // ordinaryUser gives a folder, and a way to run the program there as someone whom write protection binds.
@@ -57,7 +61,7 @@ func digests(dir string) map[string][32]byte {
 
 func TestReadingNeverWritesOrMigrates(t *testing.T) {
 	dir, run := ordinaryUser(t)
-	for _, version := range []string{"v1", "v2"} {
+	for _, version := range []string{"v1", "v2", "v3"} {
 		for _, mode := range []struct{ file, folder os.FileMode }{{0o644, 0o755}, {0o444, 0o755}, {0o644, 0o555}, {0o444, 0o555}} {
 			path := fixture(t, dir, version)
 			Must(0, os.Chmod(path, mode.file))
@@ -117,7 +121,7 @@ func TestAKillDuringAMigrationLosesNothing(t *testing.T) {
 		fixture(t, dir, "v1")
 		cmd := begin(t, sliprig(dir, "note", "1", "--text", "x"))
 		// The migration's first step makes the backup's file, and its second the journal.
-		sign := dir + []string{"/*.bak*", "/*.bak", "/*.db-[jw]*"}[random.IntN(3)]
+		sign := dir + []string{"/.sliprig-*", "/*.bak", "/*.db-[jw]*"}[random.IntN(3)]
 		for end := time.Now().Add(5 * time.Second); len(Must(filepath.Glob(sign))) == 0 && time.Now().Before(end); {
 		}
 		time.Sleep(time.Duration(random.IntN(3000)) * time.Microsecond)
@@ -129,5 +133,53 @@ func TestAKillDuringAMigrationLosesNothing(t *testing.T) {
 				t.Fatalf("got %v, want %v", got, want)
 			}
 		}
+	}
+}
+
+func TestABackupByAUserWhoCannotLockIsSoundOrAnError(t *testing.T) {
+	Need(t, os.Getuid() == 0, "root, to be two users at once")
+	dir, asOther := ordinaryUser(t)
+	l := &labFolder{T: t, dir: dir, program: sliprig}
+	var curve strings.Builder
+	for i := range 400_000 { // so that a backup takes longer than an import
+		fmt.Fprintf(&curve, "%d,%d\n", i, rand.N(1<<40))
+	}
+	PutFile(t, dir, "long.csv", "Time (s),Oven (degC)\n"+curve.String())
+	l.do("import long.csv")
+	out := Must(os.MkdirTemp("", "sliprig-backups"))
+	defer os.RemoveAll(out)
+	Must(0, os.Chmod(out, 0o777))
+	var backups []*exec.Cmd
+	for n := range 25 {
+		backups = append(backups, asOther(fmt.Sprintf("backup %s/%d.db", out, n)))
+	}
+	Must(0, errors.Join(os.Chown(dir, 0, 0), os.Chown(dir+"/sliprig.db", 0, 0), os.Chmod(dir, 0o755)))
+
+	var done atomic.Bool
+	var importing sync.WaitGroup
+	importing.Go(func() {
+		for !done.Load() {
+			l.expect(l.importLine(120, "{id: A}"), 0)
+		}
+	})
+	sound := 0
+	for n, backup := range backups {
+		path := fmt.Sprintf("%s/%d.db", out, n)
+		if backup.Run() != nil {
+			if _, err := os.Stat(path); err == nil {
+				t.Errorf("a backup failed and left a file: %v", backup.Stderr)
+			}
+			continue
+		}
+		sound++
+		db := Must(storage.OpenReadOnly(path))
+		if _, damage, err := db.Verify(); errors.Join(err, db.Close()) != nil || len(damage) > 0 {
+			t.Errorf("backup %d: %v, %v", n, damage, err)
+		}
+	}
+	done.Store(true)
+	importing.Wait()
+	if sound == 0 {
+		t.Errorf("no backup was made: %v", backups[0].Stderr)
 	}
 }

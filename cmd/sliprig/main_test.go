@@ -3,9 +3,12 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
+	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -13,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sliprig/sliprig/internal/failsafe"
+	"github.com/sliprig/sliprig/internal/safefile"
 	. "github.com/sliprig/sliprig/internal/testenv"
 )
 
@@ -30,7 +34,24 @@ func mainWithFaults() {
 			panic("a bug")
 		}()
 	}
+	if last, _ := strconv.Atoi(os.Getenv("DIE_AT_WRITE")); last > 0 {
+		var writes atomic.Int64
+		safefile.BeforeCommit = func() {
+			if writes.Add(1) >= int64(last) {
+				os.Exit(killed)
+			}
+		}
+	}
 	main()
+}
+
+// killed is the exit status of a process that DIE_AT_WRITE has ended.
+const killed = 137
+
+// dyingAt makes a command die just before its nth write to a database or a file. With 0 it lives.
+func dyingAt(n int, cmd *exec.Cmd) *exec.Cmd {
+	cmd.Env = append(cmd.Environ(), fmt.Sprint("DIE_AT_WRITE=", n))
+	return cmd
 }
 
 func TestScripts(t *testing.T) {

@@ -13,7 +13,6 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -140,8 +139,7 @@ func checkFiles(t *testing.T, old program) {
 		"import 2A.csv --matrix matrix.csv", "amend 2A --set bolts.count=6 --reason x", "reprocess 5 --slip-limit 0.002in", "report 1 --out r.html", "backup b.db",
 		"calibrate load_east --point 0=0kip --point 100000=100kip --point 200010=200kip --uncertainty 0.1%"}
 	if old(forOld, "sign", "--help").Run() == nil { // the first release had none of these
-		commands = append(commands, "note 1 --failure slip --text x", "sign 1", "show 1", "runs", "qualify G", "export --campaign --out c.csv")
-		commands = slices.Insert(commands, len(commands)-2, "amend 2 --set group=G --reason x")
+		commands = append(commands, "note 1 --failure slip --text x", "sign 1", "show 1", "runs", "amend 2A --set group=G --reason x", "qualify G", "export --campaign --out c.csv")
 	}
 	for _, args := range commands {
 		args := strings.Fields(args + " --json")

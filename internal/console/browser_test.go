@@ -8,7 +8,9 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path"
 	"path/filepath"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -24,11 +26,11 @@ import (
 )
 
 type browser struct {
-	*testing.T
+	testing.TB
 	ctx context.Context
 }
 
-func openBrowser(t *testing.T) browser {
+func openBrowser(t testing.TB) browser {
 	if testing.Short() {
 		t.Skip("it needs a browser, and real time")
 	}
@@ -182,19 +184,31 @@ func (b browser) picture(name string) {
 type site struct {
 	*Server
 	URL     string
-	hanging atomic.Value // the path that gets no answer
+	hanging atomic.Value // the pattern of the paths that get no answer
+	held    atomic.Int64 // how many such requests are open
+	dropped atomic.Int64 // and how many the browser has given up
+
+	mu    sync.Mutex
+	asked map[string]int // by path
 }
 
-func newSite(t *testing.T, l testrun.Lab, o Options) *site {
-	s := &site{Server: Must(New(l, o, &net.TCPAddr{IP: net.IPv6loopback}))}
+func newSite(t testing.TB, l testrun.Lab, o Options) *site {
+	s := &site{Server: Must(New(l, o, &net.TCPAddr{IP: net.IPv6loopback})), asked: map[string]int{}}
 	if s.rig != nil {
 		t.Cleanup(s.rig.Close)
 	}
 	h := s.handler()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path == s.hanging.Load() {
+		s.mu.Lock()
+		s.asked[r.URL.Path]++
+		s.mu.Unlock()
+		pattern, _ := s.hanging.Load().(string)
+		if Must(path.Match(pattern, r.URL.Path)) {
 			_, _ = io.Copy(io.Discard, r.Body)
+			s.held.Add(1)
 			<-r.Context().Done()
+			s.held.Add(-1)
+			s.dropped.Add(1)
 			return
 		}
 		h.ServeHTTP(w, r)
@@ -202,6 +216,21 @@ func newSite(t *testing.T, l testrun.Lab, o Options) *site {
 	t.Cleanup(server.Close)
 	s.URL = server.URL + "/"
 	return s
+}
+
+func (s *site) timesAsked(path string) int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.asked[path]
+}
+
+// newTab opens another tab of the same browser.
+func (b browser) newTab(address string) browser {
+	ctx, closeTab := chromedp.NewContext(b.ctx)
+	b.Cleanup(closeTab)
+	tab := browser{b.TB, ctx}
+	tab.open(address)
+	return tab
 }
 
 func fetch(t *testing.T, address string) (name, body string) {

@@ -24,7 +24,7 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func lab(t *testing.T) testrun.Lab {
+func lab(t testing.TB) testrun.Lab {
 	a, u := Must(archive.Create(filepath.Join(t.TempDir(), "sliprig.db"))), view.Units{System: units.US}
 	t.Cleanup(func() { _ = a.Close() })
 	return testrun.Lab{Archive: a, Reports: report.NewFolder(a, u), Units: u}

@@ -31,7 +31,7 @@ func atFrame(t *testing.T, speed float64) (browser, *site) {
 
 func (s *site) moving() bool { return s.virtual.Frame.State().Velocity != [2]unit.Velocity{} }
 
-func await(t *testing.T, what string, done func() bool) {
+func await(t testing.TB, what string, done func() bool) {
 	t.Helper()
 	for end := time.Now().Add(30 * time.Second); !done(); time.Sleep(5 * time.Millisecond) {
 		if time.Now().After(end) {
@@ -319,6 +319,10 @@ func TestStopWorksAfterTheOnlookersLinkAndIsLoudWhenItHangs(t *testing.T) {
 	b.click("#stop")
 	b.sees("#stop-failed", "STOP HAS NOT ARRIVED")
 	b.picture("stop-hung")
+	await(t, "more tries", func() bool { return s.held.Load() >= 4 })
+	if dropped := s.dropped.Load(); dropped > 0 {
+		t.Errorf("the page gave up %d stops that were under way", dropped)
+	}
 	s.hanging.Store("")
 	b.sees("#detail", "by the operator")
 	b.until("$('#stop-failed').hidden")

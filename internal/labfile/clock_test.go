@@ -112,7 +112,10 @@ func TestWhatIsAClock(t *testing.T) {
 			t.Errorf("%s %s: %v", c.headings, c.cells, err)
 			continue
 		}
-		warnings := fmt.Sprint(table.Warnings, choice.Warnings)
+		warnings := strings.Join(table.Warnings, "\n")
+		for _, w := range choice.Warnings {
+			warnings += w.Text
+		}
 		if got := hoursOf(choice); got != c.hours || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
 			t.Errorf("%s %s: %s, %q", c.headings, c.cells, got, warnings)
 		}

@@ -37,7 +37,7 @@ func makePlan(a *archive.Archive, wanted []int64) (p plan, err error) {
 		outdated := func(file reportFile) bool {
 			return file.stamp.edition != current.edition || file.stamp.database != current.database || file.name != p.nameOf(run)
 		}
-		if slices.ContainsFunc(files, outdated) {
+		if len(files) < len(endings) || slices.ContainsFunc(files, outdated) { // an interruption can leave one format missing
 			p.due[run] = files
 		}
 	}

@@ -29,6 +29,7 @@ func ofRun(a *archive.Archive, u view.Units, run int64, editions editions) (*Doc
 	if e.Specimen == nil {
 		return nil, configs.Errorf("the specimen of run %d can no longer be read; amend it", e.Run.ID)
 	}
+	e.Run.CountedRun = 0 // a retest changes the campaign, and leaves this test's report as it was issued
 	t := Test{Units: u, Run: e.Run, Specimen: e.Specimen, Analysis: e.Analysis, Software: a.Software}
 	t.View, err = u.Detail(a, e)
 	if err != nil {

@@ -140,7 +140,7 @@ func TestAStopIsConfirmedByMeasurement(t *testing.T) {
 		"runs on, by its stroke":   {scene{Build: oneRam}, sim.RunawayDrive, "kept moving", false},
 		"runs on, by the load":     {scene{Build: oneRam, NoStroke: true}, sim.RunawayDrive, "kept moving", false},
 		"refuses, but is disabled": {scene{Build: oneRam, Edits: []string{disables, disables + "    disable_on_stop: true\n", "value: 400", "value: 60000"}}, sim.RefusedStop, "STOP NOT CONFIRMED", false},
-		"nothing to measure by":    {scene{Build: sim.Build{OneRam: true, Slack: units.Inch}, NoStroke: true}, sim.LoadSpike, "no stroke, velocity or load could show it", true},
+		"nothing to measure by":    {scene{Build: sim.Build{OneRam: true, Slack: units.Inch}, NoStroke: true}, sim.LoadSpike, "no sensor could measure it", true},
 	} {
 		w := c.scene.virtual()
 		w.Frame.Suffer(c.mishap)

@@ -135,6 +135,9 @@ func (u Units) Summary(run storage.Run, result *analysis.Result) *Run {
 		v.Warnings = u.Warnings(result.Warnings)
 		u.addCandidates(v, result.Candidates)
 	}
+	if run.CountedRun != 0 {
+		v.Warn("retested", fmt.Sprintf("the specimen was tested more than once, and run %d counts in place of this one", run.CountedRun))
+	}
 	return v
 }
 

@@ -76,8 +76,8 @@ func TestWhatAReaderMustKnowComesWithEveryView(t *testing.T) {
 }
 
 func TestFilledDropsWhatIsEmpty(t *testing.T) {
-	got := Filled(Table{Title: "none"}, Table{Head: []string{"a", "b", "c"}, Rows: [][]string{{"1", "", ""}, {"", "", "3"}}})
-	if fmt.Sprint(got) != "[{ [a c] [[1 ] [ 3]]}]" {
+	got := Filled(Table{Title: "none"}, Table{Head: []string{"a", "b", "c"}, Align: "llr", Rows: [][]string{{"1", "", ""}, {"", "", "3"}}})
+	if fmt.Sprint(got) != "[{ [a c] [[1 ] [ 3]]  lr []}]" {
 		t.Errorf("got %v", got)
 	}
 }

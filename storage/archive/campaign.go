@@ -46,7 +46,7 @@ func (a *Archive) Campaign(simulated bool) (*Campaign, error) {
 			c.Warnings = append(c.Warnings, m.unreadable())
 		}
 		if m.run.CountedRun != 0 {
-			c.Warnings = append(c.Warnings, retested(m.run))
+			c.warn("retested", "specimen %s was tested more than once: run %d counts, and run %d does not", m.run.Specimen.ID, m.run.CountedRun, m.run.ID)
 		}
 	}
 	if others > 0 && !simulated {

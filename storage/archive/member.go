@@ -105,18 +105,10 @@ func (m *member) standingWarnings() (all []analysis.Warning) {
 			m.analysis.Version, analysis.Version)
 		all = append(all, analysis.Warning{Code: "outdated", Text: text})
 	}
-	if m.run.CountedRun != 0 {
-		all = append(all, retested(m.run))
-	}
 	if m.mistake != nil {
 		all = append(all, m.unreadable())
 	}
 	return all
-}
-
-func retested(run storage.Run) analysis.Warning {
-	text := fmt.Sprintf("specimen %s was tested more than once: run %d counts, and run %d does not", run.Specimen.ID, run.CountedRun, run.ID)
-	return analysis.Warning{Code: "retested", Text: text}
 }
 
 func (m *member) unreadable() analysis.Warning {

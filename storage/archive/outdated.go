@@ -111,7 +111,7 @@ type Edition struct {
 // change in between then makes that report look outdated, and never the reverse.
 func (a *Archive) Editions() (map[int64]Edition, error) {
 	all, err := list(a, nil, func(m *member) Edition {
-		standing := fmt.Sprintln(m.fingerprint(), m.outdated(), m.run.CountedRun, m.run.ContinuedBy)
+		standing := fmt.Sprintln(m.fingerprint(), m.outdated(), m.run.ContinuedBy)
 		return Edition{Run: m.run, Fingerprint: m.fingerprint(), Stamp: standing}
 	})
 	if err != nil {
