@@ -225,7 +225,7 @@ func BenchmarkStopKey(b *testing.B) {
 		var latencies []time.Duration
 		for try := range tries {
 			for _, tab := range tabs { // afresh, with no curve kept
-				tab.do(chromedp.Navigate("about:blank"), chromedp.Navigate(s.URL+"#runs"))
+				tab.do(chromedp.Navigate(fmt.Sprintf("%s?try=%d#runs", s.URL, try)))
 			}
 			if started := ask(s.handler(), "POST /api/test/start", `{"specimen": {"id": "x"}}`); started.Code != http.StatusOK {
 				b.Fatal(started.Body)
