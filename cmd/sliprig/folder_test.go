@@ -96,11 +96,11 @@ func (l *labFolder) add(id string, kips float64) {
 func (l *labFolder) openSQL(name string) *sql.DB { return Must(sql.Open("sqlite3", l.path(name))) }
 
 // sql gives the first value of a query on the lab's database.
-func (l *labFolder) sql(query string, args ...any) (value string) {
+func (l *labFolder) sql(query string) (value string) {
 	l.Helper()
 	db := l.openSQL("sliprig.db")
 	defer db.Close()
-	if err := db.QueryRow(query, args...).Scan(&value); err != nil {
+	if err := db.QueryRow(query).Scan(&value); err != nil {
 		l.Fatalf("%s: %v", query, err)
 	}
 	return value

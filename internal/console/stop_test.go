@@ -254,7 +254,6 @@ func BenchmarkStopKey(b *testing.B) {
 			}
 		}
 		slices.Sort(latencies)
-		b.Log(latencies)
 		b.ReportMetric(1000*latencies[tries/2].Seconds(), "ms-median")
 		b.ReportMetric(1000*latencies[tries-1].Seconds(), "ms-worst")
 	}

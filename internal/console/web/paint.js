@@ -15,9 +15,15 @@
  * @property {boolean} [tip] the last point is live
  * @property {boolean} [simulated]
  */
-/** @typedef {{toPixel: (point: number[]) => number[], toValue: (pixel: number[]) => number[], box: number[]}} Scale */
+/** The plot's edges on the canvas, in pixels. @typedef {{left: number, right: number, top: number, bottom: number}} Frame */
+/**
+ * @typedef {{width: number, height: number, frame: Frame, box: number[],
+ *   toPixel: (point: number[]) => number[], toValue: (pixel: number[]) => number[]}} Scale
+ */
 
 const dashes = [[], [8, 4], [2, 3], [10, 4, 2, 4], [14, 5]];
+/** While the page paints, it cannot hear the STOP key. So many points take about 10 ms. */
+const pointsPerSlice = 5000;
 
 /** @type {Figure} */
 export const blank = { x: { label: "" }, y: { label: "" }, lines: [] };
@@ -46,35 +52,64 @@ function ticks(low, high, most) {
   return Array.from({ length: Math.min(most + 1, Math.floor(high / step) - first + 1) }, (_, k) => Number(((first + k) * step).toPrecision(10)));
 }
 
-/** @param {number[]} values @param {boolean} floating @param {number} margin as a share */
-function reach(values, floating, margin) {
-  const start = floating && values.length ? values[0] : 0;
-  const [low, high] = [values.reduce((a, b) => Math.min(a, b), start), values.reduce((a, b) => Math.max(a, b), start)];
-  const room = margin * (high - low) || 1;
-  return [low === 0 && !floating ? 0 : low - (floating ? room : room / 4), high + room];
+/** The least and the greatest of the values that it has been given. */
+class Span {
+  low = Infinity;
+  high = -Infinity;
+
+  /** @param {number} value */
+  add(value) {
+    this.low = Math.min(this.low, value);
+    this.high = Math.max(this.high, value);
+  }
+
+  /** Gives the two ends of an axis that shows every value. @param {boolean} floating @param {number} margin as a share */
+  axis(floating, margin) {
+    if (!floating || this.low > this.high) this.add(0);
+    const { low, high } = this;
+    const room = margin * (high - low) || 1;
+    return [low === 0 && !floating ? 0 : low - (floating ? room : room / 4), high + room];
+  }
 }
 
 /** @param {Figure} figure @returns {number[]} left, right, bottom, top */
 function extent({ lines, marks = [], box = [], floating = false, logX = false }) {
   if (box.length === 4) return box;
-  const points = lines.filter((line) => line.kind !== "upright").flatMap((line) => line.points);
-  const guides = marks.filter((m) => m.y === undefined).map((m) => 1.25 * (m.x ?? 0));
-  const [left, right] = box.length ? box : reach([...points.map(([x]) => x), ...guides], floating || logX, 0.03);
-  const ys = [...points, ...marks.map((m) => [m.x ?? left, m.y ?? 0])].filter(([x]) => x >= left && x <= right).map(([, y]) => y);
-  return [left, right, ...reach(ys, floating, 0.15)];
+  const curves = lines.filter((line) => line.kind !== "upright").map((line) => line.points);
+  const [xs, ys] = [new Span(), new Span()];
+  for (const points of curves) for (const point of points) xs.add(point[0]);
+  for (const mark of marks) if (mark.y === undefined) xs.add(1.25 * (mark.x ?? 0));
+  const [left, right] = box.length ? box : xs.axis(floating || logX, 0.03);
+  for (const points of [...curves, marks.map((m) => [m.x ?? left, m.y ?? 0])]) {
+    for (const point of points) if (point[0] >= left && point[0] <= right) ys.add(point[1]);
+  }
+  return [left, right, ...ys.axis(floating, 0.15)];
 }
 
 class Pen {
   /** @param {HTMLCanvasElement} canvas @param {number} width @param {number} height */
   constructor(canvas, width, height) {
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-    this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d", { willReadFrequently: true }));
     this.context.scale(devicePixelRatio, devicePixelRatio);
     Object.assign(this.context, { font: "14px system-ui, sans-serif", textBaseline: "middle", lineJoin: "round" });
     this.paper = colour("card");
     this.ink = colour("ink");
     this.quiet = colour("quiet");
     this.curves = colour("curves").split(" ");
+  }
+
+  /** @param {Frame} frame */
+  keepWithin({ left, right, top, bottom }) {
+    this.context.beginPath();
+    this.context.rect(left, top, right - left, bottom - top);
+    this.context.clip();
+  }
+
+  /** Lets the page take its keys and clicks. */
+  pause() {
+    this.context.getImageData(0, 0, 1, 1); // or the browser would save up the strokes, and paint them all at the end
+    return new Promise((resolve) => setTimeout(resolve));
   }
 
   /** @param {number[][]} path @param {string} strokeStyle @param {number} lineWidth @param {number[]} dash */
@@ -121,10 +156,8 @@ export function swatch(line, place) {
   return canvas;
 }
 
-/** @typedef {{left: number, right: number, top: number, bottom: number}} Frame */
-
-/** @param {Pen} pen @param {Figure} figure @param {Frame} frame @param {Scale} scale */
-function paintAxes(pen, figure, frame, { box, toPixel }) {
+/** @param {Pen} pen @param {Figure} figure @param {Scale} scale */
+function paintAxes(pen, figure, { frame, box, toPixel }) {
   const [grid, below] = [colour("grid"), frame.bottom + 33];
   for (const x of ticks(box[0], box[1], Math.ceil((frame.right - frame.left) / 90))) {
     const [at] = toPixel([x, 0]);
@@ -146,8 +179,8 @@ function paintAxes(pen, figure, frame, { box, toPixel }) {
   pen.context.restore();
 }
 
-/** @param {Pen} pen @param {Mark[]} marks @param {Frame} frame @param {Scale} scale */
-function paintMarks(pen, marks, frame, { toPixel }) {
+/** @param {Pen} pen @param {Mark[]} marks @param {Scale} scale */
+function paintMarks(pen, marks, { frame, toPixel }) {
   const lineHeight = 17;
   /** Where labels already stand: left, right and middle. @type {number[][]} */
   const taken = [];
@@ -177,36 +210,53 @@ function paintMarks(pen, marks, frame, { toPixel }) {
   }
 }
 
-/**
- * @param {HTMLCanvasElement} canvas @param {Figure} figure
- * @param {{cursor?: number[], dragged?: number[][]}} pointer a sample to point out, and the corners of a box, in pixels
- * @returns {Scale}
- */
-export function paint(canvas, figure, { cursor, dragged }) {
-  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
-  const pen = new Pen(canvas, width, height);
+/** @param {Figure} figure @param {number} width @param {number} height @returns {Scale} */
+export function scaleOf(figure, width, height) {
   const frame = { left: 72, right: width - 16, top: 8, bottom: height - 43 };
   const box = extent(figure);
   const [perX, perY] = [(frame.right - frame.left) / (box[1] - box[0]), (frame.bottom - frame.top) / (box[3] - box[2])];
-  /** @type {Scale} */
-  const scale = {
-    box,
-    toPixel: ([x, y, gap]) => [frame.left + (x - box[0]) * perX, frame.bottom - (y - box[2]) * perY, gap],
+  return {
+    width, height, frame, box,
+    toPixel: (point) => [frame.left + (point[0] - box[0]) * perX, frame.bottom - (point[1] - box[2]) * perY, point[2]],
     toValue: ([x, y]) => [box[0] + (x - frame.left) / perX, box[2] + (frame.bottom - y) / perY],
   };
-  paintAxes(pen, figure, frame, scale);
+}
 
-  pen.context.beginPath();
-  pen.context.rect(frame.left, frame.top, frame.right - frame.left, frame.bottom - frame.top);
-  pen.context.clip();
+/**
+ * Paints a figure. A large one is painted in slices, and left unfinished once it is no longer wanted.
+ * @param {HTMLCanvasElement} canvas @param {Figure} figure @param {Scale} scale @param {() => boolean} wanted
+ */
+export async function paintFigure(canvas, figure, scale, wanted) {
+  const { frame, toPixel } = scale;
+  const pen = new Pen(canvas, scale.width, scale.height);
+  paintAxes(pen, figure, scale);
+  pen.keepWithin(frame);
+  let inSlice = 0;
   for (const [place, line] of [...figure.lines.entries()].reverse()) { // the first is on top
-    const path = line.points.map(scale.toPixel);
+    if (inSlice + line.points.length > pointsPerSlice) {
+      inSlice = 0;
+      await pen.pause();
+      if (!wanted()) return;
+    }
+    const path = line.points.map(toPixel);
     pen.line(line.kind === "upright" ? path.flatMap(([x]) => [[x, frame.top, 1], [x, frame.bottom]]) : path, line.kind, place);
     if (figure.tip && path.length) pen.circle(path[path.length - 1], 6, pen.curves[1]);
+    inSlice += path.length;
   }
-  paintMarks(pen, figure.marks ?? [], frame, scale);
+  paintMarks(pen, figure.marks ?? [], scale);
+}
+
+/**
+ * Copies a painted figure to a canvas, and paints the pointer over it.
+ * @param {HTMLCanvasElement} canvas @param {HTMLCanvasElement} painted @param {Scale} scale
+ * @param {{cursor?: number[], dragged?: number[][]}} pointer a sample to point out, and the corners of a box, in pixels
+ */
+export function paintPointer(canvas, painted, { width, height, frame, toPixel }, { cursor, dragged }) {
+  const pen = new Pen(canvas, width, height);
+  pen.context.drawImage(painted, 0, 0, painted.width / devicePixelRatio, painted.height / devicePixelRatio);
+  pen.keepWithin(frame);
   if (cursor) {
-    const [x, y] = scale.toPixel(cursor);
+    const [x, y] = toPixel(cursor);
     pen.stroke([[x, frame.top], [x, frame.bottom], [frame.left, y, 1], [frame.right, y]], pen.quiet, 0.6);
     pen.circle([x, y], 5, pen.ink, true);
   }
@@ -214,5 +264,4 @@ export function paint(canvas, figure, { cursor, dragged }) {
     const [[x0, y0], [x1, y1]] = dragged;
     pen.stroke([[x0, y0], [x1, y0], [x1, y1], [x0, y1], [x0, y0]], pen.ink, 1.5, [4, 3]);
   }
-  return scale;
 }

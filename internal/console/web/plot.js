@@ -1,7 +1,8 @@
 // A plot that can be read with a cursor, zoomed with a box, and clicked.
 
+import { turns } from "./api.js";
 import { make } from "./dom.js";
-import { axisLabel, blank, paint, sameAxes, swatch } from "./paint.js";
+import { axisLabel, blank, paintFigure, paintPointer, sameAxes, scaleOf, swatch } from "./paint.js";
 
 const leastDrag = 8; // pixels; less is a click
 const clickReach = 30; // pixels from a sample
@@ -10,8 +11,13 @@ const dark = matchMedia("(prefers-color-scheme: dark)");
 export class Plot {
   /** @type {import("./paint.js").Figure} */
   figure = blank;
-  /** @type {import("./paint.js").Scale | undefined} */
+  /** The figure as it was last painted. The pointer moves over a copy of it. */
+  painted = make("canvas");
+  /** That painting's scale. @type {import("./paint.js").Scale | undefined} */
   scale;
+  /** The next painting, until it is whole. */
+  draft = make("canvas");
+  nextPainting = turns();
   /** The sample under the cursor. @type {{line: number, index: number, distance: number} | undefined} */
   cursor;
   /** @type {number[][] | undefined} */
@@ -47,7 +53,6 @@ export class Plot {
     this.keys.replaceChildren(...figure.lines.flatMap((line, i) => (line.label ? [make("span", {}, swatch(line, i), line.label)] : [])));
     this.cursor = undefined;
     this.draw();
-    if (this.pointer) this.point(this.pointer);
   }
 
   /** @param {number[] | undefined} box */
@@ -60,11 +65,25 @@ export class Plot {
     return this.cursor && this.figure.lines[this.cursor.line].points[this.cursor.index];
   }
 
-  draw() {
-    if (!this.canvas.clientWidth) return;
+  async draw() {
+    const latest = this.nextPainting();
+    const { clientWidth, clientHeight } = this.canvas;
+    if (!clientWidth || !clientHeight) return;
+    const figure = { ...this.figure, box: this.ownBox ?? this.figure.box };
+    const scale = scaleOf(figure, clientWidth, clientHeight);
+    await paintFigure(this.draft, figure, scale, latest);
+    if (!latest()) return;
+    [this.painted, this.draft] = [this.draft, this.painted];
+    this.scale = scale;
+    this.root.dataset.box = scale.box.join();
+    if (this.pointer && !this.cursor) this.point(this.pointer);
+    else this.drawPointer();
+  }
+
+  drawPointer() {
+    if (!this.scale) return;
     const [figure, sample] = [this.figure, this.sample()];
-    this.scale = paint(this.canvas, { ...figure, box: this.ownBox ?? figure.box }, { cursor: sample, dragged: this.dragged });
-    this.root.dataset.box = this.scale.box.join();
+    paintPointer(this.canvas, this.painted, this.scale, { cursor: sample, dragged: this.dragged });
     if (!sample || !this.cursor) {
       this.reading.textContent = "";
       return;
@@ -77,13 +96,15 @@ export class Plot {
 
   /** Puts the cursor on the sample that is nearest to a pixel. @param {number[]} pixel */
   point([px, py]) {
+    if (!this.scale) return;
+    const { toPixel } = this.scale;
     this.cursor = undefined;
     this.figure.lines.forEach(({ points, kind }, line) => points.forEach((point, index) => {
-      const [x, y] = this.scale?.toPixel(point) ?? [];
-      const distance = Math.hypot(x - px, y - py);
+      const pixel = toPixel(point);
+      const distance = Math.hypot(pixel[0] - px, pixel[1] - py);
       if (kind !== "upright" && distance < (this.cursor?.distance ?? Infinity)) this.cursor = { line, index, distance };
     }));
-    this.draw();
+    this.drawPointer();
   }
 
   choose() {
@@ -111,7 +132,7 @@ export class Plot {
     if (step && count) {
       const index = (this.cursor?.index ?? -1) + step * (e.shiftKey ? 20 : 1);
       this.cursor = { line: 0, index: Math.max(0, Math.min(count - 1, index)), distance: 0 };
-      this.draw();
+      this.drawPointer();
     }
     if (e.key === "+" && sample && this.scale) this.zoom(this.scale.box.map((edge, i) => (edge + sample[i >> 1]) / 2));
     if (e.key === "0") this.zoom(undefined);
@@ -134,7 +155,7 @@ export class Plot {
     canvas.addEventListener("pointerleave", (e) => {
       this.pointer = this.dragged = undefined;
       if (e.pointerType === "mouse") this.cursor = undefined; // a finger leaves its reading behind
-      this.draw();
+      this.drawPointer();
     });
     canvas.addEventListener("dblclick", () => this.zoom(undefined));
     canvas.addEventListener("keydown", (e) => this.press(e));
