@@ -6,10 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/expr-lang/expr/file"
-
 	"github.com/expr-lang/expr"
 	"github.com/expr-lang/expr/ast"
+	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/vm"
 )
 

@@ -117,24 +117,20 @@ func (w *writer) finishSettling(state string, retests map[int64]int64) {
 // Histories gives a text for each run that changes whenever the run ends, or is analysed,
 // amended, noted or signed. Its form is not fixed.
 func (db *DB) Histories() (map[int64]string, error) {
+	type row struct {
+		run     int64
+		history string
+	}
 	// Times are in it, since a restored backup may come to other contents under the same ids.
-	return byRun[string](db, `SELECT id, json_array(started, status, digest,
+	rows, err := query(db, func(rows *sql.Rows, r *row) error { return rows.Scan(&r.run, &r.history) },
+		`SELECT id, json_array(started, status, digest,
 		(SELECT id || created FROM analyses WHERE run_id = r.id ORDER BY id DESC LIMIT 1),
 		(SELECT count(*) || max(created) FROM amendments WHERE run_id = r.id),
 		(SELECT count(*) || max(created) || sum(withdrawn <> '') FROM notes WHERE run_id = r.id),
 		(SELECT count(*) || max(created) || sum(voided <> '') FROM signatures WHERE run_id = r.id)) FROM runs r`)
-}
-
-// byRun reads rows of a run's number and one value.
-func byRun[T any](db *DB, text string) (map[int64]T, error) {
-	type row struct {
-		run   int64
-		value T
-	}
-	rows, err := query(db, func(rows *sql.Rows, r *row) error { return rows.Scan(&r.run, &r.value) }, text)
-	values := make(map[int64]T, len(rows))
+	histories := make(map[int64]string, len(rows))
 	for _, r := range rows {
-		values[r.run] = r.value
+		histories[r.run] = r.history
 	}
-	return values, err
+	return histories, err
 }

@@ -10,10 +10,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sliprig/sliprig/internal/safefile"
-
 	"github.com/parquet-go/parquet-go"
 	"github.com/xuri/excelize/v2"
+
+	"github.com/sliprig/sliprig/internal/safefile"
 )
 
 // Heading is a column of an export.

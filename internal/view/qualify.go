@@ -172,14 +172,12 @@ func (v *Qualification) review(c *archive.Campaign) {
 	for _, e := range v.Of.Superseded {
 		v.warn("retested", "specimen %s was tested more than once, and run %d does not count", e.Specimen.ID, e.Run)
 	}
-	if len(v.Of.Superseded) > 0 {
-		v.warn("repeated_specimen", "a specimen's latest finished test counts; to count an earlier one, exclude the later run")
-	}
 	for _, id := range v.Of.Stats.Outliers {
 		v.warn("outlier", "%s stands out in k_s; it stays in unless a person excludes it", id)
 	}
 	for _, w := range c.Warnings {
-		if w.Code == "mixed_limits" || w.Code == "simulated_left_out" {
+		ofItsRetests := w.Code == "repeated_specimen" && len(v.Of.Superseded) > 0
+		if ofItsRetests || w.Code == "mixed_limits" || w.Code == "simulated_left_out" {
 			v.warn(w.Code, "%s", w.Text)
 		}
 	}

@@ -49,6 +49,9 @@ func (a *Archive) Campaign(simulated bool) (*Campaign, error) {
 			c.warn("retested", "specimen %s was tested more than once: run %d counts, and run %d does not", m.run.Specimen.ID, m.run.CountedRun, m.run.ID)
 		}
 	}
+	if len(c.Retests) > 0 {
+		c.warn("repeated_specimen", "a specimen's latest finished test counts; to count an earlier one, exclude the later run")
+	}
 	if others > 0 && !simulated {
 		c.warn("simulated_left_out", "simulated runs are left out: %d", others)
 	}
