@@ -47,15 +47,10 @@ func poolLot(members []Bolts, pools map[string]Pretension) {
 		}
 	}
 	for _, kind := range kinds {
-		// Two kinds are pooled if they match the same tested kinds. So bolts that state no
-		// size join a lot of one size, and join neither size of a lot that has two.
-		pooled := func(other boltKind) bool {
-			return !slices.ContainsFunc(tested, func(t boltKind) bool { return kind.matches(t) != other.matches(t) })
-		}
 		var tests []unit.Force
 		leftOut := false
 		for i, b := range members {
-			if pooled(kindOf[i]) {
+			if poolTogether(kind, kindOf[i], tested) {
 				tests = append(tests, b.PretensionTests...)
 			} else if len(b.PretensionTests) > 0 {
 				leftOut = true
@@ -69,6 +64,17 @@ func poolLot(members []Bolts, pools map[string]Pretension) {
 			pools[name] = PoolPretension(tests, fmt.Sprintf("lot %s, %d tests", name, len(tests)))
 		}
 	}
+}
+
+// poolTogether reports whether two kinds of bolt match exactly the same ones of a lot's tested kinds.
+// So bolts with no stated size are pooled with 3/4 in bolts, unless the lot also has tests of 1 in bolts.
+func poolTogether(a, b boltKind, tested []boltKind) bool {
+	for _, kind := range tested {
+		if a.matches(kind) != b.matches(kind) {
+			return false
+		}
+	}
+	return true
 }
 
 // pool gives the tests of the bolts' lot that apply to them, and whether the lot has others.
@@ -124,7 +130,7 @@ func (k boltKind) poolName(lot string) string {
 // checkLot warns of a lot whose tests are not all of such bolts as the specimen's.
 func (r *Result) checkLot(b Bolts, lots map[string]Pretension) {
 	if _, mixed := b.pool(lots); mixed {
-		r.warn(MixedLot, "lot "+b.Lot+" also has pretension tests of bolts that may be of another size or grade, and those are not used here; "+
-			"check bolts.lot, bolts.diameter and bolts.grade of each specimen in the lot")
+		r.warn(MixedLot, "lot "+b.Lot+" has pretension tests of bolts with another size or grade. Those tests are not used for this specimen. "+
+			"Check bolts.lot, bolts.diameter and bolts.grade of each specimen in the lot")
 	}
 }

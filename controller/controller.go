@@ -172,7 +172,8 @@ const tick = 20 * time.Millisecond
 // have. Go on calling Observe until then, since the stop is measured. Cancelling
 // ctx stops the test, and so does a panic on any goroutine of this module.
 func (c *Controller) Run(ctx context.Context) (Status, error) {
-	defer failsafe.OnPanic(c.Stop)()
+	const timeToMeasure = 10 * time.Second // a stop that the drive takes at the last retry
+	defer failsafe.OnPanic(c.Stop, c.cfg.Procedure.Limits.StopWithin+timeToMeasure)()
 	defer context.AfterFunc(ctx, func() {
 		defer failsafe.Guard()
 		c.Stop(context.Cause(ctx).Error())

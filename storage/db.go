@@ -143,7 +143,7 @@ func (db *DB) migrate(steps []string) error {
 // anchor puts the file in WAL mode, and notes which file it is.
 func (db *DB) anchor() error {
 	f := &file{path: db.path, options: writerOptions}
-	if err := f.dropAnchor(); err != nil {
+	if err := f.openAnchor(); err != nil {
 		return nameLock(err)
 	}
 	db.use(f)

@@ -25,12 +25,12 @@ type MovedError struct{ From, To string }
 
 func (e *MovedError) Error() string {
 	return fmt.Sprintf("%s was renamed, replaced or deleted during the recording. No sample is lost: "+
-		"this run and all the earlier ones are now in %s. Rename that file to %s once sliprig has ended",
-		e.From, e.To, filepath.Base(e.From))
+		"this run and all the earlier ones are now in %s. When sliprig has ended, move that file to %[1]s. If another file is there, rename that one first",
+		e.From, e.To)
 }
 
-// dropAnchor notes which file and log are open, and keeps a connection to them.
-func (f *file) dropAnchor() (err error) {
+// openAnchor notes which file and log are open, and keeps a connection to them.
+func (f *file) openAnchor() (err error) {
 	f.anchor, err = f.connect()
 	if err != nil {
 		return err
@@ -71,15 +71,15 @@ func (db *DB) watchPath() {
 			case <-time.After(commitPeriod):
 			}
 			db.moving.Lock()
-			db.file.Load().withdrawLog()
+			db.file.Load().detachLog()
 			db.moving.Unlock()
 		}
 	})
 }
 
-// withdrawLog empties the log of a moved file into that file, so that a renamed one
+// detachLog empties the log of a moved file into that file, so that a renamed one
 // is whole. It then takes the log away from the old path.
-func (f *file) withdrawLog() {
+func (f *file) detachLog() {
 	if f.log == nil || !f.moved() || lostName(f.log, f.logPath()) {
 		return
 	}
@@ -101,7 +101,7 @@ func (db *DB) copyIfMoved() (err error) {
 	if !old.moved() {
 		return nil
 	}
-	old.withdrawLog()
+	old.detachLog()
 	for _, dir := range append([]string{filepath.Dir(db.path)}, rescueFolders()...) {
 		next := &file{path: vacantPath(filepath.Join(dir, rescuedStem(db.path)), ".db"), options: writerOptions}
 		err = saveCopy(next.path, func(temp string) error {
@@ -109,7 +109,7 @@ func (db *DB) copyIfMoved() (err error) {
 			return err
 		})
 		if err == nil {
-			err = next.dropAnchor()
+			err = next.openAnchor()
 		}
 		if err == nil {
 			db.use(next)

@@ -126,16 +126,21 @@ func unchanged(was os.FileInfo, path string) bool {
 // reader left read-only while it was protected.
 func makeWritable(path string) error {
 	info, err := os.Stat(path)
-	if err == nil && !writable(path) || !writable(filepath.Dir(path)) {
+	isThere := err == nil
+	if (isThere && !writable(path)) || !writable(filepath.Dir(path)) {
 		return fmt.Errorf("or its folder is write-protected, so %w; work on a copy", ErrReadOnly)
 	}
+	if !isThere {
+		return nil
+	}
+	const ownerWrites = 0o200
 	for _, beside := range []string{path + "-wal", path + "-shm"} {
-		own, missing := os.Stat(beside)
-		if err != nil || missing != nil || own.Mode().Perm()&0o200 != 0 && writable(beside) {
+		own, err := os.Stat(beside)
+		if err != nil || (own.Mode().Perm()&ownerWrites != 0 && writable(beside)) {
 			continue
 		}
-		if os.Chmod(beside, info.Mode().Perm()|0o200) != nil || !writable(beside) {
-			return fmt.Errorf("has %s beside it, which is another user's, so %w; have them make it writable", filepath.Base(beside), ErrReadOnly)
+		if os.Chmod(beside, info.Mode().Perm()|ownerWrites) != nil || !writable(beside) {
+			return fmt.Errorf("has %s beside it, which is another user's, so %w; ask that user to make it writable", filepath.Base(beside), ErrReadOnly)
 		}
 	}
 	return nil
@@ -179,12 +184,20 @@ func (db *DB) abandonedRuns() []Run {
 // Unfinished reports whether a crash has left a write to this very file half done, which Open
 // would finish with no migration. That is never so of a backup.
 func (db *DB) Unfinished() bool {
-	var journal string
-	v, err := db.version()
-	if err != nil || v < len(migrations) || !writable(db.path) || !writable(filepath.Dir(db.path)) || db.row("PRAGMA journal_mode").Scan(&journal) != nil {
+	if v, err := db.version(); err != nil || v < len(migrations) {
 		return false
 	}
-	return journal == "wal" && slices.ContainsFunc(db.abandonedRuns(), func(r Run) bool {
-		return slices.ContainsFunc(append(rescuePaths(r), db.lockOf(r.ID).Path()), exists)
-	})
+	if !writable(db.path) || !writable(filepath.Dir(db.path)) {
+		return false
+	}
+	var journal string
+	if err := db.row("PRAGMA journal_mode").Scan(&journal); err != nil || journal != "wal" {
+		return false
+	}
+	return slices.ContainsFunc(db.abandonedRuns(), db.hasLeftoverFiles)
+}
+
+// hasLeftoverFiles reports whether a run's recorder left its lock, or a rescue file.
+func (db *DB) hasLeftoverFiles(r Run) bool {
+	return exists(db.lockOf(r.ID).Path()) || slices.ContainsFunc(rescuePaths(r), exists)
 }

@@ -16,6 +16,7 @@ import (
 // ErrChanged refuses a write that was decided on results which are no longer the current ones.
 var ErrChanged = errors.New("the results have changed since they were shown; look at them again")
 
+// A state has two parts, from the view current_state: what people have stored, then " / " and the latest analysis.
 const stateQuery = "SELECT inputs || analyses FROM current_state"
 
 // State changes whenever a test begins, ends, is amended or is analysed. Its form is not fixed.

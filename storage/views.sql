@@ -66,7 +66,8 @@ SELECT r.id, kind, status, reason, started, duration_s, operator, simulated, sof
        -- So "excluded = ''" picks the runs that count.
        iif(excluded = '' AND counted_run > 0, 'retested: run ' || counted_run || ' counts', excluded) AS excluded,
        a.id AS analysis_id,
-       -- SQL cannot pool a lot. So after a change that is not yet worked through, it marks all that other runs could affect.
+       -- Results are outdated if their methods are older, or their own inputs have changed. SQL cannot pool a lot, so after
+       -- an interrupted change it also marks each result that rests on other runs, or whose specimen has another run.
        a.id IS NOT NULL AND (older_methods OR inputs_changed OR (
            NOT EXISTS (SELECT 1 FROM settled, current_state WHERE state = inputs || analyses)
            AND (rests_on_others OR EXISTS (SELECT 1 FROM specimens o WHERE o.specimen = r.specimen AND o.run_id <> r.id)))) AS outdated,

@@ -73,3 +73,13 @@ func TestTheLatestTestThatReachedItsResultCounts(t *testing.T) {
 		}
 	}
 }
+
+func TestRecordingsWithNoIDAreNoRetests(t *testing.T) {
+	entries := slipped(400, 400)
+	for _, e := range entries {
+		e.Specimen.ID = ""
+	}
+	if counted := campaign.New(entries, nil).CountOnce().Entries; len(counted) != 2 {
+		t.Errorf("%d count", len(counted))
+	}
+}

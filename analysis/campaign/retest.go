@@ -12,11 +12,11 @@ type Retest struct {
 	Counted int64 // the run of that test
 }
 
-// CountOnce gives the campaign with one test of each specimen: the latest that reached its
-// result, or with none such the latest. The entries must be in the order of their tests.
+// CountOnce gives the campaign with one test of each specimen: the latest that reached its result.
+// If none did, the latest counts. The entries must be in the order of their tests.
 //
 // Tests are of one specimen if they have the same id, group and kind. So a creep test and
-// the slip test that follows it both count.
+// the slip test that follows it both count. So does every test that has no id.
 func (c *Campaign) CountOnce() *Campaign {
 	entries := c.Entries
 	type specimen struct {
@@ -34,7 +34,7 @@ func (c *Campaign) CountOnce() *Campaign {
 	var counted []Entry
 	retests := slices.Clone(c.Retests)
 	for i, e := range entries {
-		if k := chosen[specimenOf(e)]; k == i {
+		if k := chosen[specimenOf(e)]; k == i || e.Specimen.ID == "" {
 			counted = append(counted, e)
 		} else {
 			retests = append(retests, Retest{Entry: e, Counted: entries[k].Run})

@@ -87,3 +87,14 @@ func TestUnlikeBoltsAreNotPooledAndADiscardedRunLeavesItsLot(t *testing.T) {
 	l.do("amend C --discard --reason wrong")
 	Near(t, "k_s beside a discarded run", l.show(1).Results.Ks.Value, 160/(8*40.0), 1e-6)
 }
+
+func TestSpecimensOfOneIDInTwoGroupsKeepTheirOwnPretensionTests(t *testing.T) {
+	t.Parallel()
+	l := newLabFolder(t)
+	const specimen = "{id: A, group: %s, bolts: {count: 4, lot: L, pretension_tests: [%d kip]}}"
+	l.do(l.importLine(160, fmt.Sprintf(specimen, "G", 40)))
+	l.do(l.importLine(160, fmt.Sprintf(specimen, "H", 44)))
+	Near(t, "k_s on both specimens' tests", l.show(1).Results.Ks.Value, 160/(8*42.0), 1e-6)
+	l.do("amend 2 --set bolts.pretension_tests=48kip --reason misread")
+	Near(t, "k_s with one of them amended", l.show(1).Results.Ks.Value, 160/(8*44.0), 1e-6)
+}

@@ -55,6 +55,17 @@ func TestAnInterruptedAmendmentIsMarkedUntilTheNextWriteMendsIt(t *testing.T) {
 	l.wantOutdatedThenMended()
 }
 
+func TestAResultThatCannotBeMendedSaysWhyAndHoldsUpNoOtherRun(t *testing.T) {
+	t.Parallel()
+	l := newLabFolder(t)
+	l.add("A", 120)
+	l.add("B", 160)
+	l.kill(2, rescale)
+	l.sql("UPDATE calibrations SET spec = 'damaged' WHERE run_id = 1 RETURNING 1")
+	l.expect("sign B", 0, "some results may be outdated", "run 1")
+	l.expect("show A", 0, "OUTDATED")
+}
+
 func TestResultsThatTheReleasedVersionLeftStaleAreFound(t *testing.T) {
 	t.Parallel()
 	l := newLabFolder(t)

@@ -16,12 +16,12 @@ func (a *app) warnOfPlace(db *storage.DB) {
 	}
 	a.placeChecked = true
 	if db.OnNetwork() {
-		a.say("warning: %s is on a network share, where a dropped connection or a second computer can damage it; "+
-			`keep it on a local disk, and copy it there with "sliprig backup"`, a.db)
+		a.say("warning: %s is on a network share, where a dropped connection or a second computer can damage it. "+
+			`Move the database to a local disk. Put only backups on the share, made with "sliprig backup"`, a.db)
 	}
 	if service := syncService(db.Path()); service != "" {
-		a.say("warning: %s is in a folder that %s keeps in sync, which may replace or damage it during a test; "+
-			`keep it in another folder, and copy it there with "sliprig backup"`, a.db, service)
+		a.say("warning: %s is in a folder that %s keeps in sync, which may replace or damage it during a test. "+
+			`Move the database out of this folder. Put only backups here, made with "sliprig backup"`, a.db, service)
 	}
 	a.warnOfRescuedCopies()
 }
@@ -45,7 +45,8 @@ func (a *app) warnOfRescuedCopies() {
 	entries, _ := os.ReadDir(filepath.Dir(a.db)) // with no folder there is none
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasPrefix(name, stem+"-rescued") && filepath.Ext(name) == ".db" {
-			a.say("warning: %s has a run that was rescued when %s was moved; rename it to %[2]s if it has all your runs, or move it to another folder",
+			a.say(`warning: %s has a run that was rescued when %s was moved. "sliprig runs --db %[1]s" lists its runs. `+
+				"If all your runs are there, rename it to %[2]s. If not, keep it in another folder",
 				filepath.Join(filepath.Dir(a.db), name), filepath.Base(a.db))
 		}
 	}

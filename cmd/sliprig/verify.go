@@ -36,7 +36,7 @@ func (v *verifyAnswer) findDamage(a *archive.Archive) error {
 		v.Problems = append(v.Problems, d.String())
 	}
 	if len(damage) > 0 {
-		err = errors.Join(err, errors.New("the database is damaged; the rest of it stays readable, and a backup may hold what is not"))
+		err = errors.Join(err, errors.New("the database is damaged. The undamaged data can still be read; look for the rest in a backup"))
 	}
 	return err
 }
@@ -48,7 +48,7 @@ func (v *verifyAnswer) findOutdated(a *archive.Archive) error {
 	for _, r := range results {
 		text := fmt.Sprintf("run %d: its results are outdated, since %s", r.Run, r.Cause)
 		if r.OlderMethods { // they are as they were stored, and stay so by design
-			v.Outdated = append(v.Outdated, text+"; reprocess it to apply the newer one")
+			v.Outdated = append(v.Outdated, fmt.Sprintf(`%s; "sliprig reprocess %d" applies the current methods`, text, r.Run))
 		} else {
 			problems = append(problems, text)
 		}
@@ -60,7 +60,7 @@ func (v *verifyAnswer) findOutdated(a *archive.Archive) error {
 	v.Outdated = append(v.Outdated, problems...)
 	var found error
 	if len(problems) > 0 {
-		found = errors.New(`some results or reports are outdated; the next command that writes brings them up to date, such as "sliprig reprocess RUN"`)
+		found = errors.New(`some results or reports are outdated; "sliprig reprocess RUN", on any one run, brings them all up to date`)
 	}
 	return errors.Join(errResults, errReports, found)
 }

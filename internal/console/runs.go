@@ -78,7 +78,7 @@ func runs(c call) (any, error) {
 	listed := listedRuns{tabled: tabled{all, view.Filled(view.RunsTable(all))}, Editions: map[int64]string{}}
 	for _, v := range all {
 		if e := editions[v.Run]; e.Run.Status != storage.Recording { // that curve is still growing
-			listed.Editions[v.Run] = e.Stamp
+			listed.Editions[v.Run] = e.Hash
 		}
 	}
 	return listed, err

@@ -15,27 +15,25 @@ import (
 	"time"
 )
 
-const (
-	// longestStop is how long a crash waits for the drives. A stop is retried for 15 s by default.
-	longestStop = 20 * time.Second
-	// lastCommit is how long a crash then waits for the last samples to reach the disk.
-	lastCommit = 500 * time.Millisecond
-)
+// lastCommit is how long a crash waits, once the drives are at rest, for the last samples to reach the disk.
+const lastCommit = 500 * time.Millisecond
 
-// test is one that is under way in this process.
-type test struct {
-	stop  func(reason string)
-	ended chan struct{}
+// rigTest is a test or a jog that is under way in this process.
+type rigTest struct {
+	stop        func(reason string)
+	longestStop time.Duration
+	ended       chan struct{}
 }
 
 var (
 	mu    sync.Mutex
-	tests = map[*test]bool{}
+	tests = map[*rigTest]bool{}
 )
 
-// OnPanic has stop called after each panic in this process. Call ended once the drives are at rest.
-func OnPanic(stop func(reason string)) (ended func()) {
-	t := &test{stop: stop, ended: make(chan struct{})}
+// OnPanic registers stop, to be called after each panic in this process. Call ended once
+// the drives are at rest. A crash waits for that, but no longer than longestStop.
+func OnPanic(stop func(reason string), longestStop time.Duration) (ended func()) {
+	t := &rigTest{stop: stop, longestStop: longestStop, ended: make(chan struct{})}
 	mu.Lock()
 	defer mu.Unlock()
 	tests[t] = true
@@ -48,8 +46,8 @@ func OnPanic(stop func(reason string)) (ended func()) {
 }
 
 // stopAll stops the tests that are under way, and lists them.
-func stopAll(cause any) []*test {
-	var running []*test
+func stopAll(cause any) []*rigTest {
+	var running []*rigTest
 	mu.Lock()
 	for t := range tests {
 		running = append(running, t)
@@ -83,11 +81,11 @@ func Guard() {
 	if len(running) > 0 { // the command may end by itself before the crash can say why
 		fmt.Fprintf(os.Stderr, "internal error: %v\n%s", cause, debug.Stack())
 	}
-	giveUp := time.Now().Add(longestStop)
+	stopped := time.Now()
 	for _, t := range running {
 		select {
 		case <-t.ended:
-		case <-time.After(time.Until(giveUp)):
+		case <-time.After(time.Until(stopped.Add(t.longestStop))):
 		}
 	}
 	time.Sleep(lastCommit)

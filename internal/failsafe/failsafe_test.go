@@ -15,8 +15,8 @@ import (
 
 func TestCatchStopsTheTestsThatAreUnderWay(t *testing.T) {
 	var reasons []string
-	OnPanic(func(string) { t.Error("a test that had ended was stopped") })()
-	defer OnPanic(func(reason string) { reasons = append(reasons, reason) })()
+	OnPanic(func(string) { t.Error("a test that had ended was stopped") }, 0)()
+	defer OnPanic(func(reason string) { reasons = append(reasons, reason) }, 0)()
 	if err := Catch(func() error { return nil }); err != nil || reasons != nil {
 		t.Fatalf("with no panic: %v, %v", err, reasons)
 	}

@@ -126,8 +126,8 @@ func candidateFolder(database string, n int) string {
 	return filepath.Join(filepath.Dir(database), name)
 }
 
-// belongsTo reports whether the folder has a report of the database's own. A report of a
-// database that has been renamed is its own, and one of the original that it copies is not.
+// belongsTo reports whether the folder has a report of the database's own. A database that
+// has been renamed keeps its folder. A copy does not take the folder of its original.
 func (l listing) belongsTo(db *storage.DB) bool {
 	if len(l.files) == 0 {
 		return false
@@ -142,15 +142,15 @@ func (l listing) belongsTo(db *storage.DB) bool {
 		}
 		tried[file.stamp.database] = true
 		named := filepath.Join(filepath.Dir(db.Path()), filepath.Base(file.stamp.database))
-		if transfer.SameFile(named, db.Path()) || !stillMade(named, file.stamp) {
+		if transfer.SameFile(named, db.Path()) || !originalExists(named, file.stamp) {
 			return true
 		}
 	}
 	return false
 }
 
-// stillMade reports whether the database at a path is the one that made a report. One that cannot be opened may be.
-func stillMade(path string, s stamp) bool {
+// originalExists reports whether the database that made a report is still at a path. A file that cannot be opened counts as that.
+func originalExists(path string, s stamp) bool {
 	other, err := storage.OpenReadOnly(path)
 	if err != nil {
 		return !errors.Is(err, fs.ErrNotExist)

@@ -28,7 +28,7 @@ func makePlan(a *archive.Archive, wanted []int64) (p plan, err error) {
 	}
 	byReport := map[int64][]reportFile{}
 	for _, file := range p.files {
-		if run, kept := p.keptAs(a, file); kept {
+		if run, managed := p.reportFor(a, file); managed {
 			byReport[run] = append(byReport[run], file)
 		}
 	}
@@ -42,16 +42,16 @@ func makePlan(a *archive.Archive, wanted []int64) (p plan, err error) {
 		}
 	}
 	for _, run := range wanted {
-		if run != theCampaign || byReport[run] == nil {
+		if run != theCampaign || byReport[run] == nil { // a campaign report that is there and current is not written twice
 			p.due[run] = byReport[run]
 		}
 	}
 	return p, nil
 }
 
-// keptAs gives the report that takes a file's place: the campaign's, or that of the run's whole test.
-// kept is false for a file that is left alone, such as a user's copy under a name of their own.
-func (p plan) keptAs(a *archive.Archive, file reportFile) (run int64, kept bool) {
+// reportFor gives the report that takes a file's place: the campaign's, or that of the run's whole test.
+// managed is false for a file that is left alone, such as a user's copy under a name of their own.
+func (p plan) reportFor(a *archive.Archive, file reportFile) (run int64, managed bool) {
 	if file.name == campaignName {
 		return theCampaign, len(p.editions) > 0
 	}

@@ -86,7 +86,7 @@ type editions map[int64]archive.Edition
 
 func (all editions) stampOfRun(a *archive.Archive, u view.Units, run int64) stamp {
 	e := all[run]
-	return stamp{database: filepath.Base(a.DB().Path()), run: run, started: e.Run.Started.UnixMilli(), units: u.System, edition: e.Stamp}
+	return stamp{database: filepath.Base(a.DB().Path()), run: run, started: e.Run.Started.UnixMilli(), units: u.System, edition: e.Hash}
 }
 
 func (all editions) stampOfCampaign(a *archive.Archive, u view.Units) stamp {
@@ -97,7 +97,7 @@ func (all editions) stampOfCampaign(a *archive.Archive, u view.Units) stamp {
 	hash := sha256.New()
 	for _, run := range runs {
 		if e := all[run]; !e.Run.Relief() && e.Run.Status != storage.Recording {
-			fmt.Fprintln(hash, e.Stamp)
+			fmt.Fprintln(hash, e.Hash)
 		}
 	}
 	s := all.stampOfRun(a, u, runs[0])

@@ -149,7 +149,7 @@ func (a *Archive) ownAmendments(run storage.Run, c Correction) (all []storage.Am
 	case len(all) > 1 && c.Columns != nil && calibrates:
 		return nil, configs.Errorf("amend the columns and the calibrations one after the other")
 	case len(all) == 0 && c.Restore:
-		return nil, configs.Errorf("run %d is not discarded; give the number of the run that is", run.ID)
+		return nil, configs.Errorf("run %d is not discarded; to restore a discarded run, name it by its number", run.ID)
 	case len(all) == 0:
 		return nil, ErrNoChange
 	}

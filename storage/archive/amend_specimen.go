@@ -106,7 +106,8 @@ func (a *Archive) amendRetests(was storage.Run, next storage.Specimen) (map[int6
 		if run.ID == was.ID || run.ContinuedBy != 0 || run.Simulated != was.Simulated || run.Specimen.ID != old.ID {
 			continue
 		}
-		if other, mistake := specimenOf(run); mistake != nil || !shareTests(old.Bolts, other.Bolts) {
+		other, mistake := specimenOf(run)
+		if mistake != nil || !sameBolts(&old.Specimen, &other.Specimen) || !shareTests(old.Bolts, other.Bolts) {
 			continue
 		}
 		amendment, err := amendSpecimen(run, Correction{Set: changes})

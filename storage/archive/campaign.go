@@ -84,7 +84,7 @@ func (c *Campaign) checkEntries(s *snapshot) {
 		c.warn("mixed_limits", "the runs were analysed with different slip limits; reprocess them all with one")
 	}
 	if stale > 0 {
-		c.warn("outdated", "runs that were changed after their results were worked out: %d. These statistics are outdated until the next command that writes", stale)
+		c.warn("outdated", "runs that were changed after their results were worked out: %d. These statistics are outdated until you reprocess one of them", stale)
 	}
 	if older > 0 {
 		c.warn("outdated", "runs with results from an older version of the methods, which are taken as they were stored: %d; reprocess them", older)
@@ -112,7 +112,7 @@ func (a *Archive) cohortFor(s *snapshot, specimen *analysis.Specimen, simulated 
 		if m.stale == "" {
 			continue
 		}
-		fresh, _ := a.analyseBriefly(s, m) // one that fails has no result, and is left out
+		fresh, _ := a.analyseWithoutCurve(s, m) // one that fails has no result, and is left out
 		m.renew(fresh)
 	}
 	return s.cohort(simulated, lots)

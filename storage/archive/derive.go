@@ -18,8 +18,8 @@ func (a *Archive) derive(s *snapshot) {
 	for _, m := range s.members {
 		m.run.CountedRun = 0
 	}
-	for simulated, lots := range s.lots {
-		cohort := s.cohort(simulated, lots)
+	for _, simulated := range []bool{false, true} {
+		cohort := s.cohort(simulated, s.lots[simulated])
 		staleRun := s.staleAmong(cohort)
 		for _, retest := range cohort.Retests {
 			s.member(retest.Run).run.CountedRun = retest.Counted
@@ -33,7 +33,7 @@ func (a *Archive) derive(s *snapshot) {
 				continue
 			}
 			if staleRun != 0 && takesMeans(&m.specimen.Specimen) {
-				m.stale = fmt.Sprintf("run %d, on which the predictions may rest, was changed", staleRun)
+				m.stale = fmt.Sprintf("the predictions use run %d, which was changed", staleRun)
 				continue
 			}
 			a.deriveMember(s, m, cohort)

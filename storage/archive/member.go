@@ -76,7 +76,7 @@ func (m *member) unsign() {
 	m.run.SignedAt = time.Time{}
 }
 
-// entry adds to the stored warnings those that come of the run's standing today.
+// entry adds to the stored warnings those that depend on the run's state today: outdated, signed or unreadable.
 func (m member) entry() Entry {
 	if m.stale != "" {
 		m.unsign() // it stands again if the results come out the same
@@ -98,7 +98,7 @@ func (m member) entry() Entry {
 
 func (m *member) standingWarnings() (all []analysis.Warning) {
 	if m.stale != "" {
-		text := "these results are outdated, since " + m.stale + " after they were worked out. The next command that writes brings them up to date"
+		text := "these results are outdated, since " + m.stale + ". To bring them up to date, reprocess the run"
 		all = append(all, analysis.Warning{Code: "outdated", Text: text})
 	} else if m.olderMethods() {
 		text := fmt.Sprintf("these results are from version %d of the methods, and stay as they were stored; reprocess the run to apply version %d",

@@ -85,7 +85,7 @@ func (a *Archive) missedAmendment(s *snapshot, m *member) bool {
 			return false
 		}
 	}
-	fresh, err := a.analyseBriefly(s, m)
+	fresh, err := a.analyseWithoutCurve(s, m)
 	return err == nil && fresh.Result != nil && !sameNumbers(fresh.Result, s.derived(m))
 }
 
@@ -104,15 +104,15 @@ func sameNumbers(a, b *analysis.Result) bool {
 type Edition struct {
 	Run         storage.Run
 	Fingerprint string // of its results; empty if it has none
-	Stamp       string // changes with its results, standing, amendments, notes and signatures
+	Hash        string // changes with its results, status, amendments, notes and signatures
 }
 
 // Editions gives every run's edition. Read it before the things that a report shows: a
 // change in between then makes that report look outdated, and never the reverse.
 func (a *Archive) Editions() (map[int64]Edition, error) {
 	all, err := list(a, nil, func(m *member) Edition {
-		standing := fmt.Sprintln(m.fingerprint(), m.outdated(), m.run.ContinuedBy)
-		return Edition{Run: m.run, Fingerprint: m.fingerprint(), Stamp: standing}
+		state := fmt.Sprintln(m.fingerprint(), m.outdated(), m.run.ContinuedBy)
+		return Edition{Run: m.run, Fingerprint: m.fingerprint(), Hash: state} // its history is added below
 	})
 	if err != nil {
 		return nil, err
@@ -120,9 +120,9 @@ func (a *Archive) Editions() (map[int64]Edition, error) {
 	histories, err := a.db.Histories()
 	editions := make(map[int64]Edition, len(all))
 	for _, e := range all {
-		earlierParts := editions[e.Run.Continues].Stamp
-		digest := sha256.Sum256([]byte(earlierParts + e.Stamp + histories[e.Run.ID]))
-		e.Stamp = fmt.Sprintf("%.8x", digest)
+		earlierParts := editions[e.Run.Continues].Hash
+		digest := sha256.Sum256([]byte(earlierParts + e.Hash + histories[e.Run.ID]))
+		e.Hash = fmt.Sprintf("%.8x", digest)
 		editions[e.Run.ID] = e
 	}
 	return editions, err

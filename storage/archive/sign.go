@@ -53,7 +53,7 @@ func (a *Archive) Sign(id int64, seen string) error {
 
 // readyToSign brings the results up to date, and gives a run if it can be signed, with the database's state.
 func (a *Archive) readyToSign(run int64) (state string, m *member, err error) {
-	if err := a.Mend(); err != nil {
+	if _, err := a.mend(); err != nil {
 		return "", nil, err
 	}
 	state, err = a.db.State()

@@ -69,11 +69,12 @@ func (s *snapshot) member(run int64) *member {
 // its latest test that has any states them, or else as extra does. A discarded run's do not count.
 func (s *snapshot) pool(simulated bool, extra ...*analysis.Specimen) map[string]analysis.Pretension {
 	var takers []*analysis.Specimen
-	givers := map[string]*analysis.Specimen{} // by id
+	givers := map[string][]*analysis.Specimen{} // by id
 	add := func(specimen *analysis.Specimen, counts bool) {
 		takers = append(takers, lotOnly(specimen))
 		if counts && len(specimen.Bolts.PretensionTests) > 0 {
-			givers[specimen.ID] = specimen
+			others := slices.DeleteFunc(givers[specimen.ID], func(earlier *analysis.Specimen) bool { return sameBolts(earlier, specimen) })
+			givers[specimen.ID] = append(others, specimen)
 		}
 	}
 	for _, m := range s.members {
@@ -84,8 +85,17 @@ func (s *snapshot) pool(simulated bool, extra ...*analysis.Specimen) map[string]
 	for _, specimen := range extra {
 		add(specimen, true)
 	}
-	byID := func(x, y *analysis.Specimen) int { return cmp.Compare(x.ID, y.ID) }
-	return analysis.PoolLots(append(slices.SortedFunc(maps.Values(givers), byID), takers...))
+	var all []*analysis.Specimen
+	for _, id := range slices.Sorted(maps.Keys(givers)) { // the order of a sum sets its last digit
+		all = append(all, givers[id]...)
+	}
+	return analysis.PoolLots(append(all, takers...))
+}
+
+// sameBolts reports whether two runs state the pretension tests of one specimen. Two groups may
+// each have a specimen "1"; those are different specimens, unless their tests are the very same.
+func sameBolts(a, b *analysis.Specimen) bool {
+	return a.ID == b.ID && (a.Group == b.Group || slices.Equal(a.Bolts.PretensionTests, b.Bolts.PretensionTests))
 }
 
 // lotOnly gives a specimen that takes its pretension from its lot alone, and adds no tests to that.

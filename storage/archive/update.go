@@ -17,20 +17,27 @@ import (
 )
 
 // Mend brings every result up to date whose inputs have changed, as after a command that was
-// interrupted. Amend, Reprocess and Sign do the same, so few programs need to call it.
+// interrupted. Amend, Reprocess and Sign do the same, so few programs need to call it. The error
+// names each run that stays outdated, since it can no longer be analysed.
 func (a *Archive) Mend() error {
-	if a.readOnly {
-		return ErrReadOnly
-	}
-	if a.db.Settled() {
-		return nil
-	}
-	done, err := a.update(request{})
-	return cmp.Or(err, done.err)
+	done, err := a.mend()
+	return errors.Join(err, done.staleErr)
 }
 
-// current gives every run with its results up to date. If the database takes no
-// writes, they serve this once.
+// mend is Mend, but leaves the runs that cannot be analysed out of its error.
+func (a *Archive) mend() (outcome, error) {
+	if a.readOnly {
+		return outcome{}, ErrReadOnly
+	}
+	if a.db.Settled() {
+		return outcome{}, nil
+	}
+	done, err := a.update(request{})
+	return done, cmp.Or(err, done.err)
+}
+
+// current gives every run with its results up to date. Results that cannot
+// be stored are given from memory.
 func (a *Archive) current() (*snapshot, error) {
 	if a.db.Settled() {
 		s, err := a.snapshot()
@@ -60,7 +67,9 @@ type outcome struct {
 	*snapshot
 	before  map[int64]storage.Analysis // as they were stored
 	changed []int64
-	err     error
+
+	err      error // in analysing the runs that were asked for, or in storing the results
+	staleErr error // in analysing the other runs whose inputs have changed
 }
 
 // update analyses the runs that are asked for, those whose inputs have changed, and any that ended
@@ -68,28 +77,30 @@ type outcome struct {
 //
 // A read-only archive stores nothing, and only marks the results whose own inputs have changed.
 func (a *Archive) update(r request) (outcome, error) {
-	done, err := a.updateAlone(r)
+	done, err := a.updateLocked(r)
 	changed := slices.Concat(done.changed, r.amended)
 	slices.Sort(changed)
 	a.changed(slices.Compact(changed)...)
 	return done, err
 }
 
-func (a *Archive) updateAlone(r request) (done outcome, err error) {
+// updateLocked fails only if the database cannot be read. Results that cannot be
+// stored are still given, with the cause in the outcome.
+func (a *Archive) updateLocked(r request) (done outcome, readErr error) {
 	a.updating.Lock()
 	defer a.updating.Unlock()
 	analysed := map[int64]storage.Analysis{} // kept from one try to the next
-	storing := untilUndisturbed(func() error {
-		done, err = a.workOut(r, analysed)
-		if err != nil || a.readOnly {
+	storeErr := untilUndisturbed(func() error {
+		done, readErr = a.workOut(r, analysed)
+		if readErr != nil || a.readOnly {
 			return nil
 		}
 		return a.store(&done)
 	})
-	if storing != nil {
-		done.err = errors.Join(done.err, fmt.Errorf("the results could not be stored: %w", storing))
+	if storeErr != nil {
+		done.err = errors.Join(done.err, fmt.Errorf("the results could not be stored: %w", storeErr))
 	}
-	return done, err
+	return done, readErr
 }
 
 // untilUndisturbed repeats work that is refused because another process wrote first.
@@ -119,16 +130,24 @@ func (a *Archive) workOut(r request, analysed map[int64]storage.Analysis) (outco
 		done.before[m.run.ID] = m.analysis
 	}
 	a.findStale(s)
-	done.err = a.analyseAll(s, r.analyse, analysed)
+	failures := a.analyseAll(s, r.analyse, analysed)
+	for _, run := range r.analyse {
+		done.err = errors.Join(done.err, failures[run])
+	}
+	for _, m := range s.members {
+		if m.stale != "" {
+			done.staleErr = errors.Join(done.staleErr, failures[m.run.ID])
+		}
+	}
 	a.derive(s)
 	for _, m := range s.members {
-		m.compare(done.before[m.run.ID])
+		m.keepStoredIfSame(done.before[m.run.ID])
 	}
 	return done, nil
 }
 
-// compare keeps the stored analysis, with today's inputs, if the new one says the same.
-func (m *member) compare(stored storage.Analysis) {
+// keepStoredIfSame keeps the stored analysis, with today's inputs, if the new one says the same.
+func (m *member) keepStoredIfSame(stored storage.Analysis) {
 	if same(stored, m.analysis) {
 		stored.Inputs = m.analysis.Inputs
 		m.analysis = stored
@@ -162,9 +181,9 @@ func (a *Archive) store(done *outcome) error {
 	return nil
 }
 
-// analyseAll gives the errors of the runs that were asked for. The others fail when they are.
+// analyseAll analyses the runs that are asked for or need it, and gives the error of each that failed.
 // It takes from analysed those whose inputs are still the same, and adds the new ones to it.
-func (a *Archive) analyseAll(s *snapshot, asked []int64, analysed map[int64]storage.Analysis) error {
+func (a *Archive) analyseAll(s *snapshot, asked []int64, analysed map[int64]storage.Analysis) map[int64]error {
 	failures := map[int64]error{}
 	for _, run := range asked {
 		failures[run] = nil
@@ -187,7 +206,7 @@ func (a *Archive) analyseAll(s *snapshot, asked []int64, analysed map[int64]stor
 	}
 	var mu sync.Mutex
 	a.forEach(due, func(m *member) {
-		fresh, err := a.analyseBriefly(s, m)
+		fresh, err := a.analyseWithoutCurve(s, m)
 		mu.Lock()
 		defer mu.Unlock()
 		failures[m.run.ID] = err
@@ -196,11 +215,7 @@ func (a *Archive) analyseAll(s *snapshot, asked []int64, analysed map[int64]stor
 			analysed[m.run.ID] = fresh
 		}
 	})
-	var all []error
-	for _, run := range asked {
-		all = append(all, failures[run])
-	}
-	return errors.Join(all...)
+	return failures
 }
 
 func (m *member) renew(fresh storage.Analysis) {
@@ -227,8 +242,8 @@ func (a *Archive) forEach(members []*member, work func(*member)) {
 	workers.Wait()
 }
 
-// analyseBriefly gives an analysis without its Curve, or every run's samples would be in memory at once.
-func (a *Archive) analyseBriefly(s *snapshot, m *member) (fresh storage.Analysis, err error) {
+// analyseWithoutCurve drops the Curve, or every run's samples would be in memory at once.
+func (a *Archive) analyseWithoutCurve(s *snapshot, m *member) (fresh storage.Analysis, err error) {
 	err = failsafe.Catch(func() (err error) {
 		var data *Channels
 		fresh, data, err = a.analyse(s, m, SettingsOverride{})
