@@ -103,7 +103,7 @@ func (r *reading) classify() (at int, slipCase string) {
 	}
 	slid := r.reached || r.slip[r.past-1]-r.slip[r.top] > r.least/2
 	switch {
-	case slid && r.load[r.top]-last > fall && r.levelAt(r.top, true)-last > fall:
+	case slid && r.load[r.top]-last > fall:
 		return r.top, casePeak
 	case r.reached:
 		return r.past, caseGradual

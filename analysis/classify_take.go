@@ -90,9 +90,7 @@ func (r *reading) takeLoadAtLimit(edge float64) {
 			r.crossings = append(r.crossings, taken{load: load, samples: []int{i - 1, i}})
 		}
 	}
-	// Smoothing keeps a wild sample as it would a corner, and that must not draw the choice to itself.
-	level := func(point int) float64 { return median(slices.Clone(around(r.load, point, 1))) }
-	estimate := between(r.slip[r.past-1], level(r.past-1), r.slip[r.past], level(r.past), r.limit)
+	estimate := between(r.slip[r.past-1], r.load[r.past-1], r.slip[r.past], r.load[r.past], r.limit)
 	r.atLimit = r.choose(r.past, estimate, r.crossings[0], r.crossings[1:]...)
 }
 
@@ -108,12 +106,20 @@ func (r *reading) beforeLimit() int { return firstAtLeast(r.readSlip[:r.past], r
 func (r *reading) takeSlipLoad() {
 	switch r.slipCase {
 	case casePeak:
-		r.slipLoad = r.takeHighest(r.at, r.beforeLimit(), r.levelAt(r.at, true))
+		r.slipLoad = r.takeHighest(r.at, r.beforeLimit(), r.peakEstimate())
 	case caseSudden:
-		r.slipLoad = r.choose(r.at, r.levelAt(r.at, false), r.curve.sample(int(r.samples[r.at])))
+		r.slipLoad = r.choose(r.at, r.load[r.at], r.curve.sample(int(r.samples[r.at])))
 	case caseGradual:
 		r.slipLoad = r.atLimit
 	}
+}
+
+// peakEstimate gives the load at a peak without its noise. The highest sample is too high, and
+// smoothing rounds a sharp peak off, so it takes the load halfway between the two.
+func (r *reading) peakEstimate() float64 {
+	highest := greatest(r.readLoad[:r.beforeLimit()])
+	smoothed := median(slices.Clone(around(r.load, r.at, 1)))
+	return max((highest+smoothed)/2, highest-significant*r.loadNoise.sd)
 }
 
 // takeCapacity gives the highest load at or before the limit.

@@ -39,9 +39,6 @@ func (s spikes) find(x []float64, sigma, least float64, jumps func(i int) bool) 
 		if off < beyondNoise*raggednessAbout(x, i) || jumps != nil && jumps(i) {
 			continue
 		}
-		if jumps != nil && jumps(i+1) && math.Abs(x[i]-x[i-1]) <= least { // only the slip makes it stand out
-			continue
-		}
 		slope := (x[i+1] - x[i-1]) / 2
 		// Of one step and two, the calmer counts: the other may hold a spike too.
 		bendBefore := min(math.Abs(x[i-1]-at(i-2)-slope), math.Abs((x[i-1]-at(i-3))/2-slope))

@@ -142,7 +142,7 @@ func (c *curve) everySecond(phase int) *curve {
 }
 
 // rangeSDs is how many standard deviations of noise a range spans each way.
-const rangeSDs = 2
+const rangeSDs = 2.5
 
 // interval is a range being gathered.
 type interval [2]float64

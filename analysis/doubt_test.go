@@ -14,31 +14,32 @@ import (
 	"github.com/sliprig/sliprig/analysis"
 )
 
-// roughnesses spoil a curve of slip load p as real rigs do. Each gives the points to draw before the limit.
+// roughnesses spoil a curve of slip load p as real rigs do.
 var roughnesses = map[string]struct {
-	points int
-	spoil  func(d *drawn, r *rand.Rand, p float64)
+	points     int // to draw before the limit
+	maxFlagged int // percent; a review that is asked for too often is no longer made
+	spoil      func(d *drawn, r *rand.Rand, p float64)
 }{
-	"few samples, with noise": {25, func(d *drawn, r *rand.Rand, p float64) { d.blur(r, p) }},
-	"a noisy load cell": {400, func(d *drawn, r *rand.Rand, p float64) {
+	"few samples, with noise": {25, 5, func(d *drawn, r *rand.Rand, p float64) { d.blur(r, p) }},
+	"a noisy load cell": {400, 45, func(d *drawn, r *rand.Rand, p float64) {
 		sd := p * between(r, 0.005, 0.02)
 		for i := range d.load {
 			d.load[i] += sd * r.NormFloat64()
 		}
 	}},
-	"a noisy gauge": {300, func(d *drawn, r *rand.Rand, _ float64) {
+	"a noisy gauge": {300, 5, func(d *drawn, r *rand.Rand, _ float64) {
 		sd := limit * between(r, 0.005, 0.02)
 		for i := range d.slip {
 			d.slip[i] += sd * r.NormFloat64()
 		}
 	}},
-	"hum": {1500, func(d *drawn, r *rand.Rand, p float64) {
+	"hum": {1500, 65, func(d *drawn, r *rand.Rand, p float64) {
 		size, period := p*between(r, 0.003, 0.05), between(r, 3, 30)
 		for i := range d.load {
 			d.load[i] += size * (math.Sin(2*math.Pi*float64(i)/period) + 0.1*r.NormFloat64())
 		}
 	}},
-	"filtered noise": {1500, func(d *drawn, r *rand.Rand, p float64) {
+	"filtered noise": {1500, 5, func(d *drawn, r *rand.Rand, p float64) {
 		sd, keep, load, slip := p*between(r, 0.001, 0.005), between(r, 0.7, 0.95), 0.0, 0.0
 		for i := range d.load {
 			load = keep*load + math.Sqrt(1-keep*keep)*r.NormFloat64()
@@ -77,6 +78,9 @@ func TestRoughCurvesAreWithinTheirRangeOrFlagged(t *testing.T) {
 			t.Logf("of %d: %d flagged; of the rest, %d outside their range and %d out by over 10 %%", total, flagged, outside, misread)
 			if 20*outside > total || 100*misread > total {
 				t.Error("want 95 % within their range, and 99 % within 10 %, or else flagged")
+			}
+			if 100*flagged > rough.maxFlagged*total {
+				t.Errorf("want at most %d %% flagged", rough.maxFlagged)
 			}
 		})
 	}

@@ -113,8 +113,8 @@ func TestRealCurvesStayOnTheRecordAtAnyLimit(t *testing.T) {
 		}
 	}
 	t.Logf("%d of %d are flagged", flagged, read)
-	if len(files) == 0 {
-		t.Error("there are no files")
+	if len(files) == 0 || 3*flagged > read {
+		t.Error("want some files, and under a third of their readings flagged")
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 
 // Version is that of the methods. It rises whenever the same record and
 // settings could give another result.
-const Version = 2
+const Version = 3
 
 // The customary units in which the sources state their rules, in SI.
 const (

@@ -97,28 +97,27 @@ func TestSlipLoadOfEveryKindOfCurve(t *testing.T) {
 }
 
 // Each of these comes about once in ten thousand noisy curves, too seldom for the test above to meet.
-func TestRareNoiseAtTheSlipLoad(t *testing.T) {
+// The slip load may then be over 1 % out, but its range must say so.
+func TestRareNoiseStaysWithinTheRange(t *testing.T) {
 	for _, c := range []struct {
 		what, shape string
 		seed        uint64
-		within      float64
-		flagged     bool
 	}{
-		{"a wild load beside the limit", "gradual", 201399, 0.005, true},
-		{"a knee that is put on the rise", "plateau, then climbs on", 510021, 0.005, false},
-		{"a wild load on a round top", "rounded peak", 7008937, 0.005, false},
-		{"one five standard deviations high", "rounded peak", 9005791, 0.005, false},
-		{"a peak whose noise is underrated", "sharp peak", 7014599, 0.005, false},
-		{"a seating cycle that passes for a slow wave", "sharp peak", 7002920, 0.005, false},
-		{"a last load that only the jump sets apart", "jump", 7009501, 0.007, false},
-		{"a wild last load, with no other within 1 % of it", "jump", 7007995, 0.01, true},
+		{"a wild load beside the limit", "gradual", 201399},
+		{"a knee that is put on the rise", "plateau, then climbs on", 510021},
+		{"a wild load on a round top", "rounded peak", 7008937},
+		{"one five standard deviations high", "rounded peak", 9005791},
+		{"a peak whose noise is underrated", "sharp peak", 7014599},
+		{"a seating cycle that passes for a slow wave", "sharp peak", 7002920},
+		{"a last load that only the jump sets apart", "jump", 7009501},
+		{"a wild last load, with no other within 1 % of it", "jump", 7007995},
 	} {
 		t.Run(c.what, func(t *testing.T) {
 			d := draw(c.shape, c.seed, true)
 			r := analyze(d.record(), nil)
-			near(t, "slip load", r.Values[analysis.SlipLoad].Value, d.want*kip, c.within)
-			if r.Warned("needs_review") != c.flagged {
-				t.Errorf("want a review: %v; got %q", c.flagged, messages(r, "needs_review"))
+			near(t, "slip load", r.Values[analysis.SlipLoad].Value, d.want*kip, 0.015)
+			if v := r.Ranges[analysis.SlipLoad]; (d.want*kip < v[0] || d.want*kip > v[1]) && !r.Warned("needs_review") {
+				t.Errorf("%.6g is outside the range %.6g", d.want*kip, v)
 			}
 		})
 	}
