@@ -42,7 +42,10 @@ linters:
         public:
           files: ["$all", "!**/cmd/**", "!**/internal/**", "!$test"]
           list-mode: lax
-          allow: [github.com/sliprig/sliprig/internal/failsafe, github.com/sliprig/sliprig/internal/safefile] # leaves
+          allow: # leaves
+            - github.com/sliprig/sliprig/internal/failsafe
+            - github.com/sliprig/sliprig/internal/safefile
+            - github.com/sliprig/sliprig/internal/signal
           deny:
             - {pkg: github.com/sliprig/sliprig/internal, desc: only cmd imports internal}
         product:

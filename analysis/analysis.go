@@ -1,22 +1,22 @@
-// Package analysis turns the record of a test into results: the slip load and
-// its RCSC case, k_s, weld shear stress and C_w, and those of bearing and coupon
-// tests. It does no I/O. The methods are set out in docs/methods.md.
+// Package analysis turns the record of a test into results: the slip load and its RCSC case, k_s,
+// weld shear stress and C_w, and those of bearing, coupon and creep tests. It does no I/O.
+// The methods are set out in docs/methods.md.
 //
-// A record passes through five stages, and the files are named after them:
+// This package has the types, and a file for each kind of test. The stages are in its internal
+// packages. Each returns data and findings, and only this package writes them into a Result.
 //
-//	clean     one load on one clock, with its spikes and repeats found
-//	fuse      one slip from the gauges that can be trusted
-//	events    the loading path, and the jumps and knees on it
-//	classify  the RCSC case, and the recorded samples that give each load
-//	doubt     how far those loads move when the reading is disturbed
-//
-// Smoothing serves to find events and to choose among samples. No load is taken from it.
+//	clean    load cells           -> one load, without spikes
+//	gauges   slip gauges          -> one slip
+//	curve    the load and slip    -> a curve, without gaps or repeats
+//	slip     the curve and a rule -> the slip load, its range, and whether it needs review
+//	creep    a long record        -> the creep slip and its verdict
 package analysis
 
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/unit"
+	"github.com/sliprig/sliprig/analysis/internal/clean"
+	"github.com/sliprig/sliprig/analysis/internal/gauges"
 )
 
 // Series is one channel in SI. NaN marks a reading that cannot be used.
@@ -42,33 +42,6 @@ type Record struct {
 // Analyze finds the results of a test. specimen may be nil, and so may lots,
 // the pooled pretension tests by bolt lot. The record is not changed.
 func Analyze(record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
-	return analyze(record, false, specimen, lots, settings)
-}
-
-// AnalyzeInPlace is Analyze for a record that is not needed again. It saves copying the
-// loads, slips and strains by overwriting them, unless two series share their values.
-func AnalyzeInPlace(record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
-	return analyze(record, !record.shares(), specimen, lots, settings)
-}
-
-// shares reports whether a channel plays two parts.
-func (r Record) shares() bool {
-	seen := map[*float64]bool{}
-	for _, s := range slices.Concat(r.Load, r.Slip, r.SlipCoarse, r.Strain, r.Clamp, r.Bolts, slices.Concat(r.Bending...)) {
-		if len(s.Values) == 0 {
-			continue
-		}
-		first := &s.Values[0]
-		if seen[first] || len(s.Time) > 0 && first == &s.Time[0] {
-			return true
-		}
-		seen[first] = true
-	}
-	return false
-}
-
-func analyze(record Record, inPlace bool, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
-	r := &Result{Values: map[Key]Quantity{}}
 	if specimen == nil {
 		specimen = &Specimen{}
 	}
@@ -76,52 +49,61 @@ func analyze(record Record, inPlace bool, specimen *Specimen, lots map[string]Pr
 		whole := slices.Values([]Record{record})
 		return AnalyzeCreep(whole, whole, specimen.Creep)
 	}
-	load, ok := sumLoad(record.Load, inPlace)
-	if !ok {
+	r := &Result{Values: map[Key]Quantity{}}
+	load, findings := clean.SumLoad(forStages(record.Load))
+	if load == nil {
 		r.warn("no_load", "there are no usable load readings")
 		return r
 	}
-	r.warnOfLoad(load)
+	r.addFindings(findings)
 	if specimen.Test == "coupon" {
-		r.coupon(load, record, specimen, settings)
-		return r
+		r.addCoupon(load, record, specimen, settings)
+	} else {
+		r.addJoint(load, record, specimen, lots, settings)
 	}
-	limit := float64(settings.SlipLimit)
-	slip := r.fuseSlip(load, record.Slip, record.SlipCoarse, limit)
-	load.despike(slip.values, limit)
-	c := r.newCurve(load, slip)
-	peakRow := r.peak(load, c)
-	switch {
-	case c == nil:
-		r.warn("no_slip", "there are no usable slip readings, so only the peak load is given")
-	case specimen.Test == "bearing":
-		r.bearing(c, specimen)
-	default:
-		r.splice(c, specimen, settings)
-	}
-	if c != nil {
-		r.Profile = c.profile()
-	}
-	if specimen.Splice() && settings.SlipLoad > 0 {
-		r.override(settings.SlipLoad)
-	}
-	r.setMoment(load, peakRow)
-	if specimen.Splice() {
-		r.stateUncertainty(record, c, limit)
-		r.clampForce(record.Clamp)
-		r.Derive(specimen, lots)
-	}
-	r.Monitor(record, specimen)
 	return r
 }
 
-// override puts a person's slip load in place of the rule's, which settles any review.
-func (r *Result) override(load unit.Force) {
-	if found, ok := r.Values[SlipLoad]; ok {
-		r.warn("slip_load_overridden", "the slip load was set by a person; the rule (case "+r.SlipCase+") gives %v", found)
+// AnalyzeInPlace is Analyze, for a caller that does not need the record again.
+func AnalyzeInPlace(record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
+	return Analyze(record, specimen, lots, settings)
+}
+
+// addJoint adds the results of a splice or of a bearing test.
+func (r *Result) addJoint(load *clean.Load, record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) {
+	limit := float64(settings.SlipLimit)
+	slip, findings := gauges.Fuse(load, forStages(record.Slip), forStages(record.SlipCoarse), limit)
+	r.addFindings(findings)
+	load.RemoveSpikes(slip.Values, limit)
+	c := r.addCurve(load, slip)
+	peakRow := r.addPeak(load, c)
+	if c == nil {
+		r.warn("no_slip", "there are no usable slip readings, so only the peak load is given")
 	} else {
-		r.warn("slip_load_overridden", "the slip load was set by a person; the rule gives none")
+		r.Profile = profileOf(c)
+		if specimen.Test == "bearing" {
+			r.addBearing(c, specimen)
+		} else {
+			r.addSplice(c, specimen, settings)
+		}
 	}
-	r.Drop(SlipLoad, SlipAtSlipLoad, SlipRate, SlipLoadLowerBound)
-	r.Values[SlipLoad], r.SlipCase = Force(float64(load)), caseManual
+	if specimen.Splice() && settings.SlipLoad > 0 {
+		r.overrideSlipLoad(settings.SlipLoad)
+	}
+	r.moment = r.findMoment(load, peakRow)
+	if specimen.Splice() {
+		r.addUncertainties(record, c, limit)
+		r.addClampForce(record.Clamp)
+		r.Derive(specimen, lots)
+	}
+	r.Monitor(record, specimen)
+}
+
+// forStages gives series in the type that the stages take. It shares their samples.
+func forStages(all []Series) []clean.Series {
+	converted := make([]clean.Series, len(all))
+	for i, s := range all {
+		converted[i] = clean.Series(s)
+	}
+	return converted
 }

@@ -1,69 +1,91 @@
 package analysis
 
-import "math"
+import (
+	"math"
 
-// Shares of the peak, or of the rise to it from the sliding load.
-const (
-	surelyBearing = 0.6  // no bolt slides above this
-	riseFrom      = 0.05 // the slope is taken between these: clear of the toe, and before the sheet yields
-	riseTo        = 0.2
-	bearingGoal   = 1e-3 // noise that moves no engagement
+	"github.com/sliprig/sliprig/analysis/internal/curve"
+	"github.com/sliprig/sliprig/internal/signal"
 )
 
-// bearing gives the peak per bolt, and the deformation there counted from where
-// the bolt engages: the point at which the rising curve, carried back along its
-// slope, meets the load at which the bolt was sliding (Sheerah, 2009).
-func (r *Result) bearing(c *curve, specimen *Specimen) {
+// addBearing adds the peak per bolt, and the deformation at the peak, which counts from where the bolt engages.
+func (r *Result) addBearing(c *curve.Curve, specimen *Specimen) {
+	const minSamples = 3 // before the peak
 	peak := r.Values[PeakLoad].Value
 	if bolts := specimen.BoltCount(); bolts > 0 {
 		r.Values[PeakPerBolt] = Force(peak / float64(bolts))
 	} else {
-		r.warn("no_bolts", "there is no peak per bolt without the number of bolts; give bolts.count")
+		r.warn("no_bolts", "there is no peak per bolt without the number of bolts. Give bolts.count")
 	}
 	r.warnIfStillRising(c)
-	top := highest(c.Load)
-	load := smooth(c.Load[:top+1], c.loadNoise, bearingGoal*peak)
-	// rising is the slip at which the load passes a level for the last time before the peak.
-	rising := func(level float64) float64 {
-		i := top
-		for i > 1 && load[i-1] > level {
-			i--
-		}
-		return between(load[i-1], c.Slip[i-1], load[i], c.Slip[i], level)
-	}
-	atPeak, ok := r.Values[SlipAtPeak]
-	if top < 3 || !ok {
-		r.warn("no_deformation", "there is no deformation: the record has too few samples before the peak")
+	top := signal.MaxIndex(c.Load)
+	slipAtPeak, known := r.Values[SlipAtPeak]
+	if top < minSamples || !known {
+		r.warn("no_deformation", "there is no deformation, because the record has too few samples before the peak")
 		return
 	}
-	sliding := slidingLoad(load, c.Slip, rising(surelyBearing*peak), peak)
-	low, high := sliding+riseFrom*(peak-sliding), sliding+riseTo*(peak-sliding)
-	engaged := max(0, rising(low)-(rising(high)-rising(low))*riseFrom/(riseTo-riseFrom))
-	r.Values[Engagement], r.Values[Deformation] = Length(engaged), Length(atPeak.Value-engaged)
+	engagement := newRise(c, top, peak).engagement()
+	r.Values[Engagement] = Length(engagement)
+	r.Values[Deformation] = Length(slipAtPeak.Value - engagement)
 }
 
-// slidingLoad finds a plateau before slip end: the level near which the curve
-// spends far more slip than a rising curve would. It is zero if there is none.
-func slidingLoad(load, slip []float64, end, peak float64) float64 {
+// rise is a bearing test's curve up to its peak, with the load smoothed.
+type rise struct {
+	load, slip []float64
+	peak       float64
+}
+
+func newRise(c *curve.Curve, top int, peak float64) rise {
+	const noiseGoal = 1e-3 // of the peak; less would not move the engagement
+	return rise{load: signal.Smooth(c.Load[:top+1], c.LoadNoise, noiseGoal*peak), slip: c.Slip, peak: peak}
+}
+
+// engagement gives the slip at which the bolt starts to bear. That is where the rising curve,
+// carried back along its slope, meets the load at which the bolt was sliding (Sheerah, 2009).
+func (c rise) engagement() float64 {
+	// The slope is taken between these shares of the rise: clear of the toe, and before the sheet yields.
+	const fromShare, toShare = 0.05, 0.2
+	sliding := c.slidingLoad()
+	from := c.lastSlipAt(sliding + fromShare*(c.peak-sliding))
+	to := c.lastSlipAt(sliding + toShare*(c.peak-sliding))
+	return max(0, from-(to-from)*fromShare/(toShare-fromShare))
+}
+
+// lastSlipAt gives the slip at which the load passes a level for the last time.
+func (c rise) lastSlipAt(level float64) float64 {
+	i := len(c.load) - 1
+	for i > 1 && c.load[i-1] > level {
+		i--
+	}
+	return signal.Interpolate(c.load[i-1], c.slip[i-1], c.load[i], c.slip[i], level)
+}
+
+// slidingLoad gives the load of a plateau, or zero if there is none. It sorts the slip into
+// bands of load, and looks for two bands that hold far more slip than on a rising curve.
+func (c rise) slidingLoad() float64 {
 	const (
-		bands      = 40   // of load; two together hold a plateau and its noise
-		leastSlide = 0.25 // of the slip so far, where a rising curve spends under a tenth
+		maxSlidingShare = 0.6  // of the peak; no bolt slides above this
+		bands           = 40   // two together hold a plateau and its noise
+		minPlateauShare = 0.25 // of the slip; a rising curve has under a tenth in two bands
 	)
-	var spent, sum [bands + 1]float64
-	for i := 1; i < len(load) && slip[i-1] < end; i++ {
-		if level, step := (load[i]+load[i-1])/2, slip[i]-slip[i-1]; math.Abs(load[i]-load[i-1]) < peak/bands {
-			band := int(max(0, min(bands-1, level/peak*bands)))
-			spent[band], sum[band] = spent[band]+step, sum[band]+step*level
+	end := c.lastSlipAt(maxSlidingShare * c.peak)
+	var slip, work [bands + 1]float64 // in each band: Σ Δslip, and Σ load × Δslip
+	for i := 1; i < len(c.load) && c.slip[i-1] < end; i++ {
+		if math.Abs(c.load[i]-c.load[i-1]) < c.peak/bands {
+			load := (c.load[i] + c.load[i-1]) / 2
+			step := c.slip[i] - c.slip[i-1]
+			band := int(signal.Clamp(load/c.peak*bands, 0, bands-1))
+			slip[band] += step
+			work[band] += step * load
 		}
 	}
 	best := 0
 	for band := range bands {
-		if spent[band]+spent[band+1] > spent[best]+spent[best+1] {
+		if slip[band]+slip[band+1] > slip[best]+slip[best+1] {
 			best = band
 		}
 	}
-	if width := spent[best] + spent[best+1]; width > max(0, leastSlide*end) {
-		return (sum[best] + sum[best+1]) / width
+	if length := slip[best] + slip[best+1]; length > max(0, minPlateauShare*end) {
+		return (work[best] + work[best+1]) / length
 	}
 	return 0
 }

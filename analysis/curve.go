@@ -8,162 +8,76 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/unit"
+
+	"github.com/sliprig/sliprig/analysis/internal/clean"
+	"github.com/sliprig/sliprig/analysis/internal/curve"
+	"github.com/sliprig/sliprig/analysis/internal/gauges"
+	"github.com/sliprig/sliprig/internal/signal"
 )
 
-// curve is the Curve with what is known of its noise.
-type curve struct {
-	Curve
-	loadNoise, slipNoise float64
-	slipStep             float64    // the gauges' resolution, where it shows
-	rows                 []int32    // each sample's row in the record; nil if none were left out
-	firstLoading         int        // samples before the load reverses
-	loadSpikes           spikes     // by row
-	cellFault            *cellFault // nil if the load cells show none
-	lastPath             *path      // of these very samples; nil until they are read
-}
-
-// A pause in the clock is a gap if it is pauseRatio times each of the last few
-// steps. Loggers change their rate by less.
-const (
-	pauseRatio  = 10
-	pauseMemory = 4
-)
-
-// newCurve keeps the samples that have both a load and a slip.
-func (r *Result) newCurve(load *totalLoad, slip fusedSlip) *curve {
-	r.reportSpikes(load, slip)
-	c := &curve{Curve: Curve{Time: load.Time, Load: load.Values, Slip: slip.values}, loadNoise: load.sigma, loadSpikes: load.spikes, cellFault: load.cells.fault}
-	if hasGap(c.Load) || hasGap(c.Slip) {
-		usable := make([]int32, 0, len(c.Slip))
-		for i := range c.Slip {
-			if !math.IsNaN(c.Slip[i] + c.Load[i]) {
-				usable = append(usable, int32(i))
-			}
-		}
-		c = c.only(usable)
+// addCurve joins a load and a slip. It gives nil if too few rows have both.
+func (r *Result) addCurve(load *clean.Load, slip gauges.Slip) *curve.Curve {
+	r.addSpikes(load, slip)
+	c, findings := curve.New(load, slip.Values)
+	r.addFindings(findings)
+	if c != nil {
+		r.Curve = Curve{Time: c.Time, Load: c.Load, Slip: c.Slip, AfterGap: c.AfterGap}
 	}
-	if len(c.Slip) < 2 {
-		return nil
-	}
-	c.markGaps()
-	if step, _ := quantum(c.Slip); step > 0 && onGrid(c.Slip, step) {
-		c.slipStep = step
-	}
-	if kept := c.withoutRepeats(); kept != nil {
-		repeats := len(c.Load) - len(kept)
-		c = c.only(kept)
-		if repeats > len(kept)/3 { // so many hid the noise
-			c.loadNoise = noise(c.Load)
-			r.warn("repeats", fmt.Sprintf("rows that only repeat a reading were passed over: %d", repeats))
-		}
-	}
-	c.measureSlipNoise()
-	c.firstLoading, _ = c.sampleAt(load.firstLoading)
-	r.Curve = c.Curve
 	return c
 }
 
-// measureSlipNoise leaves out the second half of the travel, where coarser gauges may take over.
-func (c *curve) measureSlipNoise() {
-	c.slipNoise = noise(c.Slip[:firstAtLeast(c.Slip, farthest(c.Slip).value/2, len(c.Slip)-1)+1])
-}
-
-// markGaps finds the samples that follow lost rows, or a pause in the clock.
-func (c *curve) markGaps() {
-	c.AfterGap = make([]bool, len(c.Load))
-	for i := 1; i < len(c.rows); i++ {
-		c.AfterGap[i] = c.rowsLost(i) > 0
-	}
-	t := c.Time
-	for i := pauseMemory; i < min(len(t), len(c.Load)); i++ {
-		step := t[i] - t[i-1]
-		if step > pauseRatio*(t[i-1]-t[i-2]) && step > pauseRatio*recentStep(t, i-1, pauseMemory) {
-			c.AfterGap[i] = true
+// addSpikes says which samples were removed as spikes, and keeps them as they were recorded.
+func (r *Result) addSpikes(load *clean.Load, slip gauges.Slip) {
+	add := func(quantity string, spikes clean.Spikes) {
+		rows := slices.Sorted(maps.Keys(spikes))
+		if len(rows) == 0 {
+			return
 		}
-	}
-}
-
-// only gives the curve with some of its samples.
-func (c *curve) only(samples []int32) *curve {
-	part := *c
-	part.Curve = Curve{pick(c.Time, samples), pick(c.Load, samples), pick(c.Slip, samples), pick(c.AfterGap, samples)}
-	part.rows, part.firstLoading, part.lastPath = samples, len(samples), nil
-	if c.rows != nil {
-		part.rows = pick(c.rows, samples)
-	}
-	return &part
-}
-
-// reportSpikes says which samples were passed over, and keeps them as they were recorded.
-func (r *Result) reportSpikes(load *totalLoad, slip fusedSlip) {
-	const mostNamed = 3
-	report := func(quantity string, found spikes) {
-		rows := slices.Sorted(maps.Keys(found))
-		var places []string
+		r.warn("spikes", fmt.Sprintf("spikes in the %s were left out: %d (at %s)", quantity, len(rows), firstPlaces(load, rows)))
 		for _, row := range rows {
-			if len(places) < mostNamed {
-				places = append(places, load.where(row))
+			if slip.Values == nil || math.IsNaN(slip.Values[row]) || math.IsNaN(load.Values[row]) {
+				continue
 			}
-			if slip.values != nil && !math.IsNaN(slip.values[row]+load.Values[row]) {
-				recorded := Point{unit.Force(load.Values[row] + load.spikes[row]), unit.Length(slip.values[row] + slip.spikes[row])}
-				r.PassedOver.Spikes = append(r.PassedOver.Spikes, Spike{recorded, unit.Length(slip.values[row])})
-			}
-		}
-		if len(rows) > mostNamed {
-			places = append(places, "…")
-		}
-		if len(rows) > 0 {
-			r.warn("spikes", fmt.Sprintf("samples of the %s were passed over as spikes: %d (at %s)", quantity, len(rows), strings.Join(places, ", ")))
+			recorded := Point{Load: unit.Force(load.Values[row] + load.Spikes[row]), Slip: unit.Length(slip.Values[row] + slip.Spikes[row])}
+			r.PassedOver.Spikes = append(r.PassedOver.Spikes, Spike{Point: recorded, Near: unit.Length(slip.Values[row])})
 		}
 	}
-	report("load", load.spikes)
-	report("slip", slip.spikes)
+	add("load", load.Spikes)
+	add("slip", slip.Spikes)
 }
 
-// rowOf gives a sample's row in the record.
-func (c *curve) rowOf(sample int) int {
-	if c.rows == nil {
-		return sample
+// firstPlaces words where the first few of some rows are.
+func firstPlaces(load *clean.Load, rows []int) string {
+	const most = 3
+	var places []string
+	for _, row := range rows[:min(most, len(rows))] {
+		places = append(places, load.Where(row))
 	}
-	return int(c.rows[sample])
-}
-
-// sampleAt gives the sample at a row of the record, or else the next one.
-func (c *curve) sampleAt(row int) (sample int, found bool) {
-	if c.rows == nil {
-		return row, row < len(c.Load)
+	if len(rows) > most {
+		places = append(places, "…")
 	}
-	return slices.BinarySearch(c.rows, int32(row))
-}
-
-// rowsLost counts the unusable rows just before sample i.
-func (c *curve) rowsLost(i int) int { return c.rowOf(i) - c.rowOf(i-1) - 1 }
-
-// loadAtSlip interpolates the load where the slip first reaches a value.
-func (c *curve) loadAtSlip(slip float64) float64 {
-	i := max(1, firstAtLeast(c.Slip, slip, len(c.Slip)-1))
-	return between(c.Slip[i-1], c.Load[i-1], c.Slip[i], c.Load[i], slip)
+	return strings.Join(places, ", ")
 }
 
 const profilePoints = 160
-
-// leastProfileJump is the least slip that a profile does not interpolate across.
-const leastProfileJump = Inch / 1000
 
 // ProfileSlip is the slip at point k of a Result's Profile: (k/160)³ in, which
 // is finest where joints slip.
 func ProfileSlip(k int) float64 { return Inch * math.Pow(float64(k)/profilePoints, 3) }
 
-func (c *curve) profile() (loads []float32) {
+// profileOf gives the load on first reaching each ProfileSlip. Nothing was read inside a jump, so there it gives the lower end.
+func profileOf(c *curve.Curve) (loads []float32) {
+	const minJump = Inch / 1000
+	minLeap := max(minJump, signal.NoiseMargin*c.SlipNoise)
 	i := 1
 	for k := range profilePoints + 1 {
 		slip := ProfileSlip(k)
-		i += firstAtLeast(c.Slip[i:], slip, len(c.Slip)-i)
+		i += signal.FirstAtLeast(c.Slip[i:], slip)
 		if i == len(c.Slip) {
 			break
 		}
-		load := between(c.Slip[i-1], c.Load[i-1], c.Slip[i], c.Load[i], slip)
-		if i > 1 && slip > c.Slip[i-1] && leaps(c.Slip, i, max(leastProfileJump, beyondNoise*c.slipNoise)) { // nothing was read inside a jump
+		load := c.LoadBefore(i, slip)
+		if i > 1 && slip > c.Slip[i-1] && signal.Leaps(c.Slip, i, minLeap) {
 			load = min(c.Load[i-1], c.Load[i])
 		}
 		loads = append(loads, float32(load))

@@ -3,9 +3,11 @@ package analysis
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/unit"
+
+	"github.com/sliprig/sliprig/analysis/internal/clean"
+	"github.com/sliprig/sliprig/internal/signal"
 )
 
 // MonitorWindow is how many seconds of a bolt cell or a strain gauge are needed:
@@ -18,15 +20,16 @@ type moment struct {
 	time float64 // NaN in a record with no time
 }
 
-func (r *Result) setMoment(load *totalLoad, peakRow int) {
-	const reached = 0.995 // of the slip load, so that noise does not put it after the slip
-	r.moment = &moment{peakRow, math.NaN()}
-	if slipLoad, ok := r.Values[SlipLoad]; ok {
-		r.moment.row = firstAtLeast(load.Values, reached*slipLoad.Value, peakRow)
+func (r *Result) findMoment(load *clean.Load, peakRow int) *moment {
+	const reachedShare = 0.995 // of the slip load, so that noise does not put the moment after the slip
+	m := &moment{row: peakRow, time: math.NaN()}
+	if slipLoad, found := r.Values[SlipLoad]; found {
+		m.row = signal.FirstAtLeastOr(load.Values, reachedShare*slipLoad.Value, peakRow)
 	}
 	if load.Time != nil {
-		r.moment.time = load.Time[r.moment.row]
+		m.time = load.Time[m.row]
 	}
+	return m
 }
 
 // Moment gives the time in seconds of the slip load, or else of the peak, if the
@@ -43,16 +46,17 @@ func (r *Result) Moment() (seconds float64, ok bool) {
 // them here with only the samples that MonitorWindow names.
 func (r *Result) Monitor(record Record, specimen *Specimen) {
 	if r.moment != nil {
-		r.boltForces(record.Bolts, specimen)
-		r.bending(record.Bending)
+		r.addBoltForces(record.Bolts, specimen)
+		r.addBending(record.Bending)
 	}
 }
 
-// of is the median of a series over the few samples up to the moment.
-func (m moment) of(s Series) float64 {
+// valueOf gives the median of a series over the few samples up to the moment. It is NaN if there are none.
+func (m moment) valueOf(s Series) float64 {
+	const sameTime = 1e-6 // s
 	end := m.row + 1
 	if len(s.Time) > 0 && !math.IsNaN(m.time) {
-		end, _ = slices.BinarySearch(s.Time, m.time+negligible)
+		end, _ = slices.BinarySearch(s.Time, m.time+sameTime)
 		if end > 0 && m.time-s.Time[end-1] > MonitorWindow {
 			return math.NaN()
 		}
@@ -61,100 +65,39 @@ func (m moment) of(s Series) float64 {
 	if end > len(s.Values) {
 		return math.NaN()
 	}
-	return median(slices.Clone(s.Values[max(0, end-span(s)):end]))
+	return valueBefore(s, end)
 }
 
-// span is how many samples to take the median of: more only where they are dense.
-func span(s Series) int {
-	const most, perSample = 5, 100 // so that they cover a hundredth of the test at most
-	return max(1, min(most, len(s.Values)/perSample))
+func valueAtStart(s Series) float64 { return valueBefore(s, min(len(s.Values), samplesInMedian(s))) }
+
+// valueBefore gives the median of the few samples before index end.
+func valueBefore(s Series, end int) float64 {
+	return signal.Median(s.Values[max(0, end-samplesInMedian(s)):end])
 }
 
-// start is a signal's first value, less the noise of one sample.
-func start(x []float64, sigma float64) float64 {
-	const fitted, trusted = 64, 3 // samples; and standard deviations from the first
-	var first []float64
-	for i := 0; i < len(x) && len(first) < fitted; i++ {
-		if !math.IsNaN(x[i]) {
-			first = append(first, x[i])
-		}
-	}
-	if len(first) < fitted {
-		return firstRead(first)
-	}
-	if v := smooth(first, sigma, sigma/4)[0]; math.Abs(v-first[0]) < trusted*sigma {
-		return v
-	}
-	return first[0]
-}
+// samplesInMedian is up to five, but covers no more than a hundredth of the test.
+func samplesInMedian(s Series) int { return max(1, min(5, len(s.Values)/100)) }
 
-// boltForces gives each bolt cell's pretension at the start, at the slip load
-// and at the end, and the mean loss up to the slip load (or the peak).
-func (r *Result) boltForces(cells []Series, specimen *Specimen) {
-	if specimen.ID != "" {
+// addBoltForces adds each bolt cell's pretension at the start, at the slip load and at the end.
+// It also adds the mean loss up to the slip load, or else up to the peak.
+func (r *Result) addBoltForces(cells []Series, specimen *Specimen) {
+	if specimen.ID != "" { // a rig may have more cells than this specimen has bolts
 		cells = cells[:min(len(cells), specimen.BoltCount())]
 	}
-	initial, left := 0.0, 0.0
+	var totalInitial, totalAtSlip float64
 	for _, s := range cells {
-		n := len(s.Values)
-		first := math.Abs(median(slices.Clone(s.Values[:min(n, span(s))])))
-		last := math.Abs(median(slices.Clone(s.Values[max(0, n-span(s)):])))
-		atSlip := math.Abs(r.moment.of(s))
-		if math.IsNaN(first + last + atSlip) {
-			r.warn("bolt_cell", s.Name+" lacks readings at the start, the slip load or the end, and is left out")
+		initial := math.Abs(valueAtStart(s))
+		atSlip := math.Abs(r.moment.valueOf(s))
+		final := math.Abs(valueBefore(s, len(s.Values)))
+		if signal.HasGap([]float64{initial, atSlip, final}) {
+			r.warn("bolt_cell", s.Name+" has no reading at the start, at the slip load or at the end, and is left out")
 			continue
 		}
-		r.Bolts = append(r.Bolts, BoltForce{s.Name, unit.Force(first), unit.Force(atSlip), unit.Force(last)})
-		initial, left = initial+first, left+atSlip
+		r.Bolts = append(r.Bolts, BoltForce{Channel: s.Name, Initial: unit.Force(initial), AtSlip: unit.Force(atSlip), Final: unit.Force(final)})
+		totalInitial += initial
+		totalAtSlip += atSlip
 	}
-	if initial > 0 {
-		r.Values[PretensionLoss] = Percent(1 - left/initial)
-	}
-}
-
-// bendingOf gives the percent bending from two opposite strains,
-// 100 |e1 − e2| / |e1 + e2|, or from four in turn at 90°,
-// 100 × ½ √((e1 − e3)² + (e2 − e4)²) / |mean|. It is NaN for any other number.
-func bendingOf(e ...float64) float64 {
-	switch len(e) {
-	case 2:
-		return 100 * math.Abs(e[0]-e[1]) / math.Abs(e[0]+e[1])
-	case 4:
-		return 50 * math.Hypot(e[0]-e[2], e[1]-e[3]) / math.Abs((e[0]+e[1]+e[2]+e[3])/4)
-	}
-	return math.NaN()
-}
-
-// leastStrain is the mean strain, in standard deviations of noise, at which noise adds 5 % of bending.
-const leastStrain = 20
-
-// listed words names as "a, b and c".
-func listed(names []string) string {
-	if len(names) < 2 {
-		return strings.Join(names, "")
-	}
-	return strings.Join(names[:len(names)-1], ", ") + " and " + names[len(names)-1]
-}
-
-// bending gives each set's percent bending at the slip load (or the peak), and
-// the worst of them.
-func (r *Result) bending(sets [][]Series) {
-	for _, set := range sets {
-		b, strains, sigma, sum := Bending{}, make([]float64, len(set)), 0.0, 0.0
-		for i, s := range set {
-			own := noise(s.Values)
-			b.Channels, strains[i], sigma = append(b.Channels, s.Name), r.moment.of(s), max(sigma, own)
-			if !s.Zeroed {
-				strains[i] -= start(s.Values, own)
-			}
-			sum += strains[i]
-		}
-		b.Percent = bendingOf(strains...)
-		if !(math.Abs(sum) > leastStrain*sigma*float64(len(set))) || math.IsNaN(b.Percent) {
-			r.warn("no_bending", "there is no percent bending at "+listed(b.Channels)+": their strain is missing or lost in noise")
-			continue
-		}
-		r.Bending = append(r.Bending, b)
-		r.Values[PercentBending] = Quantity{Value: max(b.Percent, r.Values[PercentBending].Value), Unit: "%"}
+	if totalInitial > 0 {
+		r.Values[PretensionLoss] = Percent(1 - totalAtSlip/totalInitial)
 	}
 }

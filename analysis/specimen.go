@@ -151,7 +151,8 @@ func (s *Specimen) Splice() bool { return s.Test == "" || s.Test == "splice" || 
 
 // PretensionedBolts is how many bolts clamp the joint.
 func (s *Specimen) PretensionedBolts() int {
-	if !s.Splice() && !s.Creeps() || s.Bolts.Method == "snug-tight" {
+	clamped := s.Splice() || s.Creeps()
+	if !clamped || s.Bolts.Method == "snug-tight" {
 		return 0
 	}
 	return s.BoltCount()

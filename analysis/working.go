@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/unit"
+
+	"github.com/sliprig/sliprig/analysis/internal/curve"
 )
 
 // Point is a load and its slip. For a coupon they are the load and the strain.
@@ -42,23 +44,17 @@ type Candidate struct {
 	Modulus unit.Pressure `json:"modulus,omitempty"`
 }
 
-// Codes of the warnings that mark a run wherever it is listed.
-const (
-	NeedsReview = "needs_review" // the Result has Candidates
-	Implausible = "implausible"
-)
-
-// show records the samples that gave a result.
-func (r *Result) show(key Key, c *curve, indices ...int) {
+// addWorking records the samples that gave a result.
+func (r *Result) addWorking(key Key, c *curve.Curve, samples ...int) {
 	if r.Working == nil {
 		r.Working = map[Key][]Sample{}
 	}
-	for _, i := range indices {
+	for _, i := range samples {
 		r.Working[key] = append(r.Working[key], Sample{i, Point{unit.Force(c.Load[i]), unit.Length(c.Slip[i])}})
 	}
 }
 
-func (r *Result) setRange(key Key, v interval) {
+func (r *Result) setRange(key Key, v [2]float64) {
 	if r.Ranges == nil {
 		r.Ranges = map[Key][2]float64{}
 	}
@@ -70,13 +66,14 @@ func (r *Result) deriveRange(key, from Key) {
 	v, ok := r.Ranges[from]
 	if source := r.Values[from].Value; ok && source != 0 {
 		scale := r.Values[key].Value / source
-		r.setRange(key, interval{v[0] * scale, v[1] * scale})
+		r.setRange(key, [2]float64{v[0] * scale, v[1] * scale})
 	}
 }
 
 // Drop takes results away, with their ranges and working. With the slip load goes any call to review it.
 func (r *Result) Drop(keys ...Key) {
-	r.Ranges, r.Working = maps.Clone(r.Ranges), maps.Clone(r.Working) // a copy of the Result may share them
+	r.Ranges = maps.Clone(r.Ranges) // a copy of the Result may share these maps
+	r.Working = maps.Clone(r.Working)
 	for _, key := range keys {
 		delete(r.Values, key)
 		delete(r.Ranges, key)
@@ -84,10 +81,6 @@ func (r *Result) Drop(keys ...Key) {
 	}
 	if slices.Contains(keys, SlipLoad) {
 		r.Candidates = nil
-		r.unwarn(NeedsReview, "noise")
+		r.removeWarnings(NeedsReview, "noise")
 	}
-}
-
-func (r *Result) unwarn(codes ...string) {
-	r.Warnings = slices.DeleteFunc(slices.Clone(r.Warnings), func(w Warning) bool { return slices.Contains(codes, w.Code) })
 }
