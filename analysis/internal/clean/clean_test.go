@@ -73,8 +73,8 @@ func TestSpikesAndBurstsAreRemovedButAStepAndAPeakAreNot(t *testing.T) {
 
 func TestAnotherClockIsInterpolatedButNotAcrossAGap(t *testing.T) {
 	times := slices.Concat(ramp(6, 2), []float64{30, 32})
-	got, _ := OnClock(Series{Time: times, Values: times}, Series{Time: []float64{1, 9.5, 20, 31, 40}, Values: make([]float64, 5)}, 0)
-	if want := []float64{1, 9.5, math.NaN(), 31, math.NaN()}; fmt.Sprint(got) != fmt.Sprint(want) {
+	got, _ := OnClock(Series{Time: times, Values: times}, Series{Time: []float64{3, 9.5, 20, 31, 40}, Values: make([]float64, 5)}, 0)
+	if want := []float64{3, 9.5, math.NaN(), 31, math.NaN()}; fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("got %v", got)
 	}
 }
