@@ -60,6 +60,14 @@ func (db *DB) Settled() bool {
 	return settled && (!db.readOnly || len(db.abandonedRuns()) == 0)
 }
 
+// CountUnsignedOfOlderMethods counts the runs whose results are of an older analysis.Version, and have no signature.
+func (db *DB) CountUnsignedOfOlderMethods() (count int) {
+	// A failure leaves it zero, and shows in the reads that follow.
+	_ = db.row(`SELECT count(*) FROM current_analyses c WHERE older_methods
+		AND NOT EXISTS (SELECT 1 FROM signatures WHERE run_id = c.run_id AND voided = '')`).Scan(&count)
+	return count
+}
+
 // Change is what people have decided, by run.
 type Change struct {
 	Amendments map[int64][]Amendment

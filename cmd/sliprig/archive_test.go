@@ -13,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -111,7 +112,13 @@ func TestAKillDuringAMigrationLosesNothing(t *testing.T) {
 	}
 	dir := t.TempDir()
 	fixture(t, dir, "v1")
-	want, random := state(dir, "sliprig.db"), rand.New(rand.NewPCG(1, 2))
+	before, random := state(dir, "sliprig.db"), rand.New(rand.NewPCG(1, 2))
+	output(t, sliprig(dir, "note", "1", "--text", "x")) // which also applies today's methods
+	after := state(dir, "sliprig.db")
+	valuesOf := func(s stored) string { return regexp.MustCompile(`range:\[.*?\] `).ReplaceAllString(fmt.Sprint(s), "") }
+	if valuesOf(after) != valuesOf(before) {
+		t.Errorf("the migration gave %v, from %v", after, before)
+	}
 	kills := 25
 	if testing.Short() {
 		kills = 3
@@ -128,9 +135,12 @@ func TestAKillDuringAMigrationLosesNothing(t *testing.T) {
 		_, _ = cmd.Process.Kill(), cmd.Wait()
 		afterKill := state(dir, "sliprig.db")
 		output(t, sliprig(dir, "note", "1", "--text", "y"))
-		for _, got := range []stored{afterKill, state(dir, "sliprig.db"), state(dir, "sliprig.db.v1.bak")} {
-			if !reflect.DeepEqual(got, want) {
-				t.Fatalf("got %v, want %v", got, want)
+		if !reflect.DeepEqual(afterKill, before) && !reflect.DeepEqual(afterKill, after) {
+			t.Fatalf("after the kill it has %v", afterKill)
+		}
+		for file, want := range map[string]stored{"sliprig.db": after, "sliprig.db.v1.bak": before} {
+			if got := state(dir, file); !reflect.DeepEqual(got, want) {
+				t.Fatalf("%s has %v, want %v", file, got, want)
 			}
 		}
 	}

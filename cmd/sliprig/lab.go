@@ -31,8 +31,12 @@ func (a *app) withLab(f func(testrun.Lab) error) error {
 
 func (a *app) catchUp(lab testrun.Lab) {
 	left := &view.Run{}
+	older := lab.Archive.DB().CountUnsignedOfOlderMethods()
 	if err := lab.CatchUp(); err != nil {
 		left.Warn("outdated", "some results may be outdated, since "+err.Error())
+	}
+	if renewed := older - lab.Archive.DB().CountUnsignedOfOlderMethods(); renewed > 0 {
+		a.say(`note: results from an older version of the methods were worked out again: %d. "sliprig show RUN" lists what changed`, renewed)
 	}
 	lab.Reports.Annotate(left)
 	a.warn("", slices.DeleteFunc(left.Warnings, func(w view.Warning) bool { return a.warned[w.Message] }))

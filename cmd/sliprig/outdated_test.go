@@ -28,7 +28,7 @@ func (l *labFolder) wantOutdatedThenMended() {
 		l.do("report " + of + " --out now.html")
 		l.reportHas("now.html", "OUTDATED")
 	}
-	if l.show("B").warned("outdated") {
+	if strings.Contains(l.do("show B"), "outdated, since") {
 		l.Error("another run is marked too")
 	}
 
@@ -90,6 +90,27 @@ func TestResultsThatTheReleasedVersionLeftStaleAreFound(t *testing.T) {
 		t.Error("a valid signature was lost")
 	}
 	l.expect("verify --db sliprig.db.v2.bak", 1, "run 1: its results are outdated")
+}
+
+func TestTheNextWriteAppliesNewerMethodsExceptToWhatIsSigned(t *testing.T) {
+	t.Parallel()
+	l := newLabFolder(t)
+	l.program = released(t, format2)
+	l.add("A", 120)
+	l.add("B", 160)
+	l.do("sign B --operator checker")
+
+	l.program = sliprig
+	l.expect("verify", 0, "run 1: its results are outdated", "run 2: its results are outdated")
+	l.expect("note B --text x", 0, "were worked out again: 1")
+	if a, b := l.show("A"), l.show("B"); a.warned("outdated") || !b.warned("outdated") || b.Signed == nil {
+		t.Errorf("got %+v and %+v", a, b)
+	}
+	l.expect("sign B --operator second", 2, "outdated")
+	l.do("reprocess B")
+	if b := l.show("B"); b.warned("outdated") || b.Signed == nil {
+		t.Errorf("results that came out the same are now %+v", b)
+	}
 }
 
 func TestAnInterruptedReprocessIsFinishedByTheNextWrite(t *testing.T) {

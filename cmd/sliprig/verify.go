@@ -47,7 +47,7 @@ func (v *verifyAnswer) findOutdated(a *archive.Archive) error {
 	var problems []string
 	for _, r := range results {
 		text := fmt.Sprintf("run %d: its results are outdated, since %s", r.Run, r.Cause)
-		if r.OlderMethods { // they are as they were stored, and stay so by design
+		if r.OlderMethods { // they are still right by those methods
 			v.Outdated = append(v.Outdated, fmt.Sprintf(`%s; "sliprig reprocess %d" applies the current methods`, text, r.Run))
 		} else {
 			problems = append(problems, text)

@@ -78,7 +78,7 @@ func TestACreepRecordIsReportedWhileItRunsAndSurvivesARestart(t *testing.T) {
 		}
 		Must(0, Must(report.OfRun(lab.Archive, lab.Units, r.ID())).Write(&page, ".html", ""))
 	})))
-	if _, has := first.Results.Get("creep_verdict"); has || !first.Warned("creep_too_short") || !strings.Contains(page.String(), "no creep slip or verdict yet") {
+	if _, has := first.Results.Get("creep_verdict"); has || !first.Warned("creep_too_short") || !strings.Contains(page.String(), "no pass or fail yet") {
 		t.Errorf("a part of the record gave %v and %v", first.Results, first.Warnings)
 	}
 	plan := Must(lab.Continuation(first.Run, testrun.Plan{Duration: 51 * time.Hour}, false))

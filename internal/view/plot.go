@@ -263,7 +263,7 @@ func (p *Plot) markSpikes(r *analysis.Result) {
 	for _, spike := range r.PassedOver.Spikes[:min(most, len(r.PassedOver.Spikes))] {
 		if math.Abs(float64(spike.Load)) <= farthest*r.Values[analysis.PeakLoad].Value && p.X.Unit != "%" {
 			x, y := float64(spike.Slip)/units.Scale(p.X.Unit), float64(spike.Load)/units.Scale(p.Y.Unit)
-			p.Marks = append(p.Marks, Mark{"Spike, passed over", &x, &y})
+			p.Marks = append(p.Marks, Mark{"Spike, left out", &x, &y})
 		}
 	}
 }

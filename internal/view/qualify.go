@@ -224,7 +224,7 @@ func (v *Qualification) Summary() Table {
 	}
 	t.Add("Creep tests", map[string]string{
 		"missing":            "missing; a coating must also pass a creep test",
-		"undecided":          "undecided; one or more has no verdict yet",
+		"undecided":          "undecided; one or more tests have neither passed nor failed yet",
 		analysis.CreepPassed: fmt.Sprintf("passed, all %d", len(v.CreepRuns)),
 		analysis.CreepFailed: "FAILED, so a coating does not qualify, whatever its class"}[v.Creep])
 	figures := fmt.Sprintf("%d specimens; Class A from %g; Class B from %g", q.Specimens, q.ClassA, q.ClassB)

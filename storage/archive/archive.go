@@ -6,7 +6,7 @@
 // change made through this package brings all the results that it affects up to
 // date. Each result names its inputs, so one that an interruption left behind has
 // the warning "outdated" until the next change. Results of an older analysis.Version
-// have that warning too, and stay as they were stored until they are reprocessed.
+// have that warning too, and stay as they were stored until Reprocess, Mend or Sign.
 package archive
 
 import (

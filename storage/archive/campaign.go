@@ -87,7 +87,7 @@ func (c *Campaign) checkEntries(s *snapshot) {
 		c.warn("outdated", "runs that were changed after their results were worked out: %d. These statistics are outdated until you reprocess one of them", stale)
 	}
 	if older > 0 {
-		c.warn("outdated", "runs with results from an older version of the methods, which are taken as they were stored: %d; reprocess them", older)
+		c.warn("outdated", "runs with results from an older version of the methods: %d. They count as they were stored until you reprocess them", older)
 	}
 }
 

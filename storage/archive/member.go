@@ -101,7 +101,7 @@ func (m *member) standingWarnings() (all []analysis.Warning) {
 		text := "these results are outdated, since " + m.stale + ". To bring them up to date, reprocess the run"
 		all = append(all, analysis.Warning{Code: "outdated", Text: text})
 	} else if m.olderMethods() {
-		text := fmt.Sprintf("these results are from version %d of the methods, and stay as they were stored; reprocess the run to apply version %d",
+		text := fmt.Sprintf("these results are from version %d of the methods. Reprocess the run to apply version %d",
 			m.analysis.Version, analysis.Version)
 		all = append(all, analysis.Warning{Code: "outdated", Text: text})
 	}

@@ -15,8 +15,7 @@ type Outdated struct {
 	Run   int64
 	Cause string // such as "the run was amended"
 
-	// OlderMethods says that this is the only cause. Such results stay until they
-	// are reprocessed. All others are brought up to date by the next change, or by Mend.
+	// OlderMethods says that this is the only cause. The results are then still right by those methods.
 	OlderMethods bool
 }
 

@@ -42,7 +42,7 @@ func (a *Archive) Sign(id int64, seen string) error {
 	switch {
 	case err != nil:
 		return err
-	case differs && shown.stale != "":
+	case differs && shown.outdated():
 		return configs.Errorf("run %d was not signed, since its results were outdated. They are up to date now: look at them, then sign again", run)
 	case differs:
 		return storage.ErrChanged

@@ -16,9 +16,11 @@ import (
 	"github.com/sliprig/sliprig/storage"
 )
 
-// Mend brings every result up to date whose inputs have changed, as after a command that was
-// interrupted. Amend, Reprocess and Sign do the same, so few programs need to call it. The error
-// names each run that stays outdated, since it can no longer be analysed.
+// Mend brings every outdated result up to date, as each command that writes does. Those are the results
+// whose inputs have changed, as after an interruption, and those of older methods. But a result of older
+// methods that a person has signed stays until it is reprocessed, since a change would void the signature.
+//
+// The error names each run that stays outdated because it can no longer be analysed.
 func (a *Archive) Mend() error {
 	done, err := a.mend()
 	return errors.Join(err, done.staleErr)
@@ -29,10 +31,10 @@ func (a *Archive) mend() (outcome, error) {
 	if a.readOnly {
 		return outcome{}, ErrReadOnly
 	}
-	if a.db.Settled() {
+	if a.db.Settled() && a.db.CountUnsignedOfOlderMethods() == 0 {
 		return outcome{}, nil
 	}
-	done, err := a.update(request{})
+	done, err := a.update(request{olderMethodsToo: true})
 	return done, cmp.Or(err, done.err)
 }
 
@@ -60,6 +62,8 @@ func (a *Archive) settledIn(state string) bool {
 type request struct {
 	analyse []int64 // from their samples
 	amended []int64 // changed, whatever their results
+
+	olderMethodsToo bool // analyse the unsigned results of older methods
 }
 
 // outcome is an update that was made, though err may hold runs that failed.
@@ -130,7 +134,7 @@ func (a *Archive) workOut(r request, analysed map[int64]storage.Analysis) (outco
 		done.before[m.run.ID] = m.analysis
 	}
 	a.findStale(s)
-	failures := a.analyseAll(s, r.analyse, analysed)
+	failures := a.analyseAll(s, r, analysed)
 	for _, run := range r.analyse {
 		done.err = errors.Join(done.err, failures[run])
 	}
@@ -183,9 +187,9 @@ func (a *Archive) store(done *outcome) error {
 
 // analyseAll analyses the runs that are asked for or need it, and gives the error of each that failed.
 // It takes from analysed those whose inputs are still the same, and adds the new ones to it.
-func (a *Archive) analyseAll(s *snapshot, asked []int64, analysed map[int64]storage.Analysis) map[int64]error {
+func (a *Archive) analyseAll(s *snapshot, r request, analysed map[int64]storage.Analysis) map[int64]error {
 	failures := map[int64]error{}
-	for _, run := range asked {
+	for _, run := range r.analyse {
 		failures[run] = nil
 		if s.member(run) == nil {
 			failures[run] = fmt.Errorf("run %d: %w", run, storage.ErrNotFound)
@@ -194,7 +198,8 @@ func (a *Archive) analyseAll(s *snapshot, asked []int64, analysed map[int64]stor
 	var due []*member
 	for _, m := range s.members {
 		_, isAsked := failures[m.run.ID]
-		needed := isAsked || m.analysis.Result == nil || (m.stale != "" && !a.readOnly)
+		upgrades := r.olderMethodsToo && m.olderMethods() && m.run.SignedBy == ""
+		needed := isAsked || upgrades || m.analysis.Result == nil || (m.stale != "" && !a.readOnly)
 		if !needed || m.run.Status == storage.Recording || !m.analysable() {
 			continue
 		}
