@@ -19,29 +19,23 @@ import (
 	"github.com/sliprig/sliprig/analysis/internal/gauges"
 )
 
-// Series is one channel in SI. NaN marks a reading that cannot be used.
-type Series struct {
-	Name        string
-	Time        []float64 // s; nil where series match row by row
-	Values      []float64
-	Zeroed      bool    // its zero was stored; otherwise slip and strain count from the first sample
-	Uncertainty float64 // of its calibration: standard, relative
-}
-
-// Record is the channels of one test, by role.
-type Record struct {
-	Load       []Series // summed
-	Slip       []Series // averaged
-	SlipCoarse []Series // take over past the range of Slip
-	Strain     []Series // a coupon's extensometers; averaged
-	Clamp      []Series // the clamping force on one bolt or rod; averaged
-	Bolts      []Series
-	Bending    [][]Series // two opposite gauges, or four in turn at 90°
-}
-
 // Analyze finds the results of a test. specimen may be nil, and so may lots,
 // the pooled pretension tests by bolt lot. The record is not changed.
 func Analyze(record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
+	return analyze(record.withOwnValues(), specimen, lots, settings)
+}
+
+// AnalyzeInPlace is Analyze for a record that is not needed again. It saves copying the
+// loads, slips and strains by overwriting them, unless two series share their values.
+func AnalyzeInPlace(record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
+	if record.sharesValues() {
+		record = record.withOwnValues()
+	}
+	return analyze(record, specimen, lots, settings)
+}
+
+// analyze overwrites the record's loads, slips and strains.
+func analyze(record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
 	if specimen == nil {
 		specimen = &Specimen{}
 	}
@@ -62,11 +56,6 @@ func Analyze(record Record, specimen *Specimen, lots map[string]Pretension, sett
 		r.addJoint(load, record, specimen, lots, settings)
 	}
 	return r
-}
-
-// AnalyzeInPlace is Analyze, for a caller that does not need the record again.
-func AnalyzeInPlace(record Record, specimen *Specimen, lots map[string]Pretension, settings Settings) *Result {
-	return Analyze(record, specimen, lots, settings)
 }
 
 // addJoint adds the results of a splice or of a bearing test.
@@ -97,13 +86,4 @@ func (r *Result) addJoint(load *clean.Load, record Record, specimen *Specimen, l
 		r.Derive(specimen, lots)
 	}
 	r.Monitor(record, specimen)
-}
-
-// forStages gives series in the type that the stages take. It shares their samples.
-func forStages(all []Series) []clean.Series {
-	converted := make([]clean.Series, len(all))
-	for i, s := range all {
-		converted[i] = clean.Series(s)
-	}
-	return converted
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"sort"
 
-	"golang.org/x/sys/cpu"
 	"gonum.org/v1/gonum/unit"
 
 	"github.com/sliprig/sliprig/daq/units"
@@ -110,7 +109,7 @@ func (v *Converter) Value(raw float64, q Quality) (float64, Quality) {
 	if !v.linear {
 		value, covered = v.curve(value)
 	}
-	if value-value != 0 { // true only of NaN and infinity, and quicker than asking
+	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return math.NaN(), NotANumber
 	}
 	if !covered || value < v.low || value > v.high {
@@ -125,21 +124,17 @@ func (v *Converter) Extrapolate(raw float64) float64 {
 	return value - v.zero
 }
 
-// line is a linear calibration, with finite bounds.
-type line struct{ scale, offset, low, high, zero, si float64 }
-
 // ToSI replaces raw readings with their values in SI, or NaN.
 func (v *Converter) ToSI(raw []float64, quality []Quality) {
-	quality = quality[:len(raw)]
-	straight := line{v.cal.Scale, v.cal.Offset, max(v.low, -math.MaxFloat64), min(v.high, math.MaxFloat64), v.zero, v.si}
-	for i := 0; i < len(raw); i++ {
-		if v.linear && cpu.X86.HasAVX {
-			i += scaleAVX(raw[i:], quality[i:], &straight)
+	scale, offset := v.cal.Scale, v.cal.Offset
+	for i, reading := range raw {
+		// A good reading on a straight line is by far the commonest case. Sparing it the call is twice as fast.
+		if value := reading*scale + offset; v.linear && quality[i] == Good && value > v.low && value < v.high {
+			raw[i] = (value - v.zero) * v.si
+			continue
 		}
-		if i < len(raw) {
-			value, _ := v.Value(raw[i], quality[i])
-			raw[i] = value * v.si
-		}
+		value, _ := v.Value(reading, quality[i])
+		raw[i] = value * v.si
 	}
 }
 

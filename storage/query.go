@@ -3,7 +3,6 @@ package storage
 import (
 	"database/sql"
 	"errors"
-	"strings"
 
 	"github.com/mattn/go-sqlite3"
 
@@ -87,7 +86,7 @@ func query[T any](db *DB, scan func(*sql.Rows, *T) error, text string, args ...a
 }
 
 func queryOnce[T any](db *DB, scan func(*sql.Rows, *T) error, text string, args ...any) ([]T, error) {
-	rows, err := db.sql.Query(plannedOnce(text), args...)
+	rows, err := db.sql.Query(text, args...)
 	if err != nil {
 		return nil, err
 	}
@@ -113,11 +112,7 @@ type oneRow struct {
 
 // Scan runs the query.
 func (r oneRow) Scan(into ...any) error {
-	return r.db.read(func() error { return r.db.sql.QueryRow(plannedOnce(r.text), r.args...).Scan(into...) })
+	return r.db.read(func() error { return r.db.sql.QueryRow(r.text, r.args...).Scan(into...) })
 }
-
-// plannedOnce hides a query's parameters from SQLite's planner, behind a plus that changes no value.
-// A plan that has looked at a parameter is parsed and made again at each use, which takes longer than most queries do.
-func plannedOnce(text string) string { return strings.ReplaceAll(text, "?", "+?") }
 
 func column[T any](rows *sql.Rows, v *T) error { return rows.Scan(v) }

@@ -36,12 +36,14 @@ func (db *DB) blocks(run int64, stream int, during ...Span) iter.Seq2[block, err
 				}
 				size := 1
 				for _, b := range found {
-					next, size = b.Seq+1, size+len(b.Data)
+					next = b.Seq + 1
+					size += len(b.Data)
 					if !yield(b, nil) {
 						return
 					}
 				}
-				more, page = len(found) == most, max(2, min(4096, len(found)<<19/size))
+				more = len(found) == most
+				page = max(minPageBlocks, min(maxPageBlocks, len(found)*pageBytes/size))
 				if !more && upTo < last && unsettled < math.MaxInt {
 					next, more = upTo+1, true
 				}
@@ -49,6 +51,13 @@ func (db *DB) blocks(run int64, stream int, during ...Span) iter.Seq2[block, err
 		}
 	}
 }
+
+// Blocks are fetched in pages of about pageBytes, going by the size of those so far.
+const (
+	pageBytes     = 512 << 10
+	minPageBlocks = 2
+	maxPageBlocks = 4096
+)
 
 func (db *DB) fetch(run int64, stream, first, last, most int) ([]block, error) {
 	var seq int64
@@ -111,7 +120,9 @@ func (db *DB) Read(run int64, layout Layout, stream int, pick Selection) iter.Se
 		case !whole: // most spans lie within two blocks
 			atOnce = min(blocks, 2*len(pick.During))
 		}
-		s := spareSamples(len(layout.Columns(stream)), min(mostReserved, max(0, atOnce*perBlock/20*21)), wanted)
+		expected := max(0, atOnce*perBlock)
+		expected += expected / 20 // blocks differ a little in size
+		s := spareSamples(len(layout.Columns(stream)), min(mostReserved, expected), wanted)
 		next, last := 0, int64(0)
 		for b, err := range db.blocks(run, stream, pick.During...) {
 			if err == nil && b.Seq != next && whole {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"runtime"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -26,7 +25,6 @@ func (a *app) reprocess() *cobra.Command {
 		return nil
 	}
 	c.RunE = func(_ *cobra.Command, args []string) error {
-		defer runtime.KeepAlive(ballast())
 		return a.changing(func(lab testrun.Lab) error {
 			runs, err := a.named(lab, args)
 			if err != nil {

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"runtime"
-
 	"github.com/spf13/cobra"
 
 	"github.com/sliprig/sliprig/internal/testrun"
@@ -17,7 +15,6 @@ func (a *app) runs() *cobra.Command {
 		Example: "  sliprig runs --units si",
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) (err error) {
-			defer runtime.KeepAlive(ballast())
 			runs, table := []*view.Run{}, view.Table{}
 			if !a.hasLab() {
 				a.warnOfRescuedCopies()

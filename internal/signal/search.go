@@ -66,13 +66,28 @@ func NextMove(x []float64, i int, band float64) int {
 
 // Max gives the greatest sample, or minus infinity.
 func Max(x []float64) float64 {
-	greatest := math.Inf(-1)
-	for _, v := range x {
-		if v > greatest {
-			greatest = v
+	greatest, _ := maxAndIndex(x)
+	return greatest
+}
+
+// MaxIndex gives the first index of the greatest sample. If all are missing, it gives the last index.
+func MaxIndex(x []float64) int {
+	_, index := maxAndIndex(x)
+	return index
+}
+
+// maxAndIndex searches from the end. A test's signals mostly rise, so it then seldom finds a
+// new maximum. On a noisy signal that is several times faster than searching from the start.
+func maxAndIndex(x []float64) (greatest float64, index int) {
+	greatest = math.Inf(-1)
+	index = max(0, len(x)-1)
+	for i := len(x) - 1; i >= 0; i-- {
+		if x[i] >= greatest {
+			greatest = x[i]
+			index = i
 		}
 	}
-	return greatest
+	return greatest, index
 }
 
 // Min gives the least sample, or infinity.
@@ -86,25 +101,13 @@ func Min(x []float64) float64 {
 	return least
 }
 
-// MaxIndex gives the first index of the greatest sample. If all are missing, it gives the last index.
-func MaxIndex(x []float64) int {
-	index := max(0, len(x)-1)
-	greatest := math.Inf(-1)
-	for i, v := range x {
-		if v > greatest {
-			index = i
-			greatest = v
-		}
-	}
-	return index
-}
-
 // Extreme gives the first sample of the greatest magnitude, and its index. If all are missing, it gives 0 and len(x).
+// Like Max, it searches from the end.
 func Extreme(x []float64) (value float64, index int) {
 	index = len(x)
-	greatest := -1.0
-	for i, v := range x {
-		if math.Abs(v) > greatest {
+	greatest := 0.0
+	for i := len(x) - 1; i >= 0; i-- {
+		if v := x[i]; v >= greatest || v <= -greatest {
 			value = v
 			index = i
 			greatest = math.Abs(v)

@@ -160,12 +160,14 @@ func (c *Channels) add(stream int, samples *storage.Samples, wanted []bool, time
 			times = append(times, float64(t)/1e9)
 		}
 	}
+	if slices.Contains(samples.Quality[slices.Index(wanted, true)], daq.Damaged) { // damage takes every column of a block
+		c.Damaged = true
+	}
 	for k, i := range c.Layout.Columns(stream) {
 		if !wanted[k] {
 			continue
 		}
 		channel := c.Layout.Channels[i]
-		c.Damaged = c.Damaged || k == slices.Index(wanted, true) && slices.Contains(samples.Quality[k], daq.Damaged)
 		channel.Converter().ToSI(samples.Raw[k], samples.Quality[k])
 		one := series(channel)
 		one.Time, one.Values = times, samples.Raw[k]

@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -18,10 +19,14 @@ func SameClock(a, b Series) bool {
 	return &a.Time[0] == &b.Time[0] || slices.Equal(a.Time, b.Time)
 }
 
-// OnClock gives a copy of a series at the times of base. If the clocks differ, spikes of over minSpike are
+// OnClock gives a series' values at the times of base. They are not copied if they already match its rows.
+// If the clocks differ, spikes of over minSpike are
 // removed first, since interpolation would smear each over several rows. It lists them by base's rows.
 func OnClock(s, base Series, minSpike float64) ([]float64, Spikes) {
 	if SameClock(s, base) {
+		if len(s.Values) == len(base.Values) {
+			return s.Values, Spikes{}
+		}
 		values := make([]float64, len(base.Values))
 		copied := copy(values, s.Values)
 		signal.Blank(values[copied:])
@@ -32,9 +37,9 @@ func OnClock(s, base Series, minSpike float64) ([]float64, Spikes) {
 	own := Spikes{}
 	own.Remove(values, noise, minSpike)
 	byRow := Spikes{}
-	for i, offset := range own {
+	for _, i := range slices.Sorted(maps.Keys(own)) { // in order, since several may be summed into one row
 		row, _ := slices.BinarySearch(base.Time, s.Time[i])
-		byRow[min(row, len(base.Time)-1)] += offset
+		byRow[min(row, len(base.Time)-1)] += own[i]
 	}
 	return resample(s.Time, values, base, signal.NoiseMargin*noise), byRow
 }

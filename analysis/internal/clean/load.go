@@ -35,13 +35,17 @@ type Load struct {
 	FirstPeak       float64 // the highest load before that, which may be a spike
 }
 
-// SumLoad adds up the load cells, on the first one's clock. It gives nil if there is no usable reading.
+// SumLoad adds up the load cells, on the first one's clock, and may overwrite their values.
+// It gives nil if there is no usable reading.
 func SumLoad(cells []Series) (*Load, finding.List) {
 	if len(cells) == 0 {
 		return nil, nil
 	}
 	first := cells[0]
-	load := &Load{Series: Series{Time: first.Time, Values: slices.Clone(first.Values)}, Spikes: Spikes{}}
+	load := &Load{Series: Series{Time: first.Time, Values: first.Values}, Spikes: Spikes{}}
+	if len(cells) > 2 { // a third cell is put on the clock of the first as that was read
+		load.Values = slices.Clone(first.Values)
+	}
 	check := newCellCheck(first.Values)
 	for _, cell := range cells[1:] {
 		values := cell.Values
@@ -97,6 +101,9 @@ func lastingExtreme(x []float64) (value float64, index int) {
 			return true
 		}
 		return len(x) < minRowsForSpikes || (i+1 < len(x) && x[i+1]/x[i] > minNeighbourShare)
+	}
+	if extreme, i := signal.Extreme(x); extreme != 0 && lasts(i) {
+		return extreme, i
 	}
 	for i, v := range x {
 		if math.Abs(v) > math.Abs(value) && lasts(i) {

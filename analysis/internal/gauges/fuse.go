@@ -22,6 +22,7 @@ const coarseScale = 4
 
 // Fuse gives the mean of the fine gauges that can be trusted. Where those have run out of
 // range, the coarse gauges take over. limit is the slip limit, which scales every threshold.
+// It may overwrite the gauges' values.
 func Fuse(load *clean.Load, fineSeries, coarseSeries []clean.Series, limit float64) (Slip, finding.List) {
 	fine, findings := prepare(load, fineSeries, limit)
 	coarse, ofCoarse := prepare(load, coarseSeries, limit)

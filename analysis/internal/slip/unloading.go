@@ -20,7 +20,7 @@ func (p *path) loadingSamples() []int {
 	ofPeak := minFallOfPeak * signal.Max(load)
 	endSlip := endInLimits*p.Limit + p.minEventSlip
 
-	kept := make([]int, 1, len(load))
+	kept := make([]int, 1, signal.FirstAtLeast(slip, endSlip)+extraSamples)
 	front := 0    // the index in kept of the latest sample that passed the one before
 	regained := 0 // the sample at which the load or the slip next passes the front
 	pastEnd := 0
